@@ -1,0 +1,86 @@
+//! Holds a step to its limits.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rasm_syntax::{Limit, Limits, Value};
+
+use crate::{Cause, FaultKind, Outcome};
+
+/// Counts the work and the memory of one step, and notices an interrupt.
+#[derive(Clone, Debug, Default)]
+pub struct Meter {
+    /// The bounds.
+    pub limits: Limits,
+    /// Set by another thread to end the step.
+    pub interrupt: Arc<AtomicBool>,
+    work: u64,
+    bytes: u64,
+}
+
+impl Meter {
+    /// A meter at zero.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, ..Self::default() }
+    }
+
+    /// Starts a step, in a state that takes `bytes` of memory.
+    #[inline]
+    pub fn reset(&mut self, bytes: u64) {
+        (self.work, self.bytes) = (0, bytes);
+    }
+
+    /// The work that the step may still do.
+    #[inline]
+    pub fn work_left(&self) -> u64 {
+        self.limits.work.saturating_sub(self.work)
+    }
+
+    /// Counts work that is about to be done.
+    #[inline]
+    pub fn work(&mut self, units: u64) -> Outcome<()> {
+        self.work = self.work.saturating_add(units);
+        if self.work > self.limits.work {
+            return Err(self.exceeded(Limit::Work));
+        }
+        if self.interrupt.load(Ordering::Relaxed) {
+            return Err(Cause::new(FaultKind::Limit, "the host interrupted the step"));
+        }
+        Ok(())
+    }
+
+    /// Counts memory that is about to be taken, and kept until [`release`](Self::release) or the
+    /// end of the step.
+    #[inline]
+    pub fn hold(&mut self, bytes: u64) -> Outcome<()> {
+        self.bytes = self.bytes.saturating_add(bytes);
+        if self.bytes > self.limits.memory { Err(self.exceeded(Limit::Memory)) } else { Ok(()) }
+    }
+
+    /// Counts memory that was given back.
+    #[inline]
+    pub fn release(&mut self, bytes: u64) {
+        self.bytes = self.bytes.saturating_sub(bytes);
+    }
+
+    /// Passes a value that was just built, unless it is too large or too deep.
+    #[inline]
+    pub fn admit(&self, value: Value) -> Outcome<Value> {
+        let extent = value.extent();
+        // A range takes no room, whatever its size.
+        let is_range = || matches!(&value, Value::Set(set) if set.as_range().is_some());
+        if extent.size > self.limits.value_size && !is_range() {
+            Err(self.exceeded(Limit::ValueSize))
+        } else if u64::from(extent.depth) > self.limits.value_depth {
+            Err(self.exceeded(Limit::ValueDepth))
+        } else {
+            Ok(value)
+        }
+    }
+
+    /// The fault for passing `limit`.
+    #[cold]
+    pub fn exceeded(&self, limit: Limit) -> Box<Cause> {
+        Cause::new(FaultKind::Limit, self.limits.exceeded(limit))
+    }
+}
