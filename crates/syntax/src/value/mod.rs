@@ -1,5 +1,6 @@
 //! The values of the base set. All are immutable, and cheap to clone.
 
+mod algebra;
 mod display;
 mod extent;
 mod list;
