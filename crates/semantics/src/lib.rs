@@ -3,12 +3,19 @@
 
 #![forbid(unsafe_code)]
 
+mod background;
+mod collapse;
 mod fault;
+mod interpret;
 mod meter;
 mod program;
 mod state;
 
+pub use background::{Total, abridged, definition_node, fill_template};
 pub use fault::{Cause, Culprit, FaultKind, Outcome};
+pub use interpret::{
+    Extern, Interpreter, Session, Supply, check_types, evaluate_static, node_location,
+};
 pub use meter::Meter;
 pub use program::*;
 pub use state::{Action, Arguments, Change, Location, State, Update};

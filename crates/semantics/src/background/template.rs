@@ -1,0 +1,105 @@
+//! `drop`: a tree as written, with values in place of its splices.
+
+use std::slice;
+
+use rasm_syntax::{Label, Tree, Value, deeper};
+
+use super::described;
+use crate::{Cause, FaultKind, Meter, Outcome};
+
+/// The value of `drop<template>`, given those of its own splices in document order.
+///
+/// `template` is `term<t>`, `rule<r>` or a declaration. What holds no splice stays shared with it.
+pub fn fill_template(template: &Tree, splices: &[Value], meter: &mut Meter) -> Outcome<Tree> {
+    let filled = Filler { splices: splices.iter(), meter }.fill(template, 0)?;
+    let tree = match (filled.form(), filled.children()) {
+        (Some(Label::Term | Label::Rule), [content]) => content.clone(),
+        _ => filled,
+    };
+    meter.admit(tree.clone().into())?;
+    Ok(tree)
+}
+
+struct Filler<'a> {
+    splices: slice::Iter<'a, Value>,
+    meter: &'a mut Meter,
+}
+
+impl Filler<'_> {
+    /// `level` counts the inner `drop`s around `tree`, less the splices that lead out of them.
+    fn fill(&mut self, tree: &Tree, level: usize) -> Outcome<Tree> {
+        if tree.children().is_empty() || self.splices.len() == 0 {
+            return Ok(tree.clone());
+        }
+        self.meter.work(tree.children().len() as u64)?;
+        let level = match tree.form() {
+            Some(Label::Drop) => level + 1,
+            Some(Label::Splice) => level.saturating_sub(1),
+            _ => level,
+        };
+        let unfilled = self.splices.len();
+        let mut children = Vec::with_capacity(tree.children().len());
+        for child in tree.children() {
+            let is_own = level == 0 && child.form() == Some(Label::Splice);
+            let Some(value) = is_own.then(|| self.splices.next()).flatten() else {
+                children.push(deeper(|| self.fill(child, level))?);
+                continue;
+            };
+            match Place::below(tree) {
+                Place::Term => children.push(as_term(value)),
+                Place::Rule => children.push(self.as_rule(value, child)?),
+                Place::Name if matches!(value, Value::Symbol(_)) => {
+                    return Ok(Tree::leaf(tree.label().clone(), value.clone()));
+                }
+                Place::Name => return Err(misfit(child, "a name must be a Symbol", value)),
+            }
+        }
+        let is_unchanged = self.splices.len() == unfilled;
+        Ok(if is_unchanged { tree.clone() } else { Tree::new(tree.label().clone(), children) })
+    }
+
+    fn as_rule(&mut self, value: &Value, splice: &Tree) -> Outcome<Tree> {
+        let tree = |element: &Value| match element {
+            Value::Tree(rule) => Ok(rule.clone()),
+            _ => Err(misfit(splice, "a rule must be a Tree or a list of them", value)),
+        };
+        let Value::List(rules) = value else { return tree(value) };
+        self.meter.work(rules.len() as u64)?;
+        let branches = rules.iter().map(|rule| Ok(Tree::new(Label::Rule, [tree(rule)?])));
+        Ok(Tree::new(Label::Par, branches.collect::<Outcome<Vec<_>>>()?))
+    }
+}
+
+/// What a splice stands for.
+enum Place {
+    Term,
+    Rule,
+    Name,
+}
+
+impl Place {
+    fn below(parent: &Tree) -> Self {
+        use Label::*;
+        match parent.form() {
+            Some(Func | Name | Body) => Self::Name,
+            // The terms of these forms have a wrapper, which their rules may lack.
+            Some(Rule | Par | Seq | If | Forall | Choose | Let | Import | While) => Self::Rule,
+            _ => Self::Term,
+        }
+    }
+}
+
+fn as_term(value: &Value) -> Tree {
+    match value {
+        Value::Tree(code) => code.clone(),
+        _ => Tree::leaf(Label::Const, value.clone()),
+    }
+}
+
+#[cold]
+fn misfit(splice: &Tree, expected: &str, value: &Value) -> Box<Cause> {
+    let message = format!("a splice for {expected}, not {}", described(value));
+    let mut cause = Cause::new(FaultKind::Type, message).blaming(splice, "");
+    cause.values.push(value.clone());
+    cause
+}

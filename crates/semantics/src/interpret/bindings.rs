@@ -1,0 +1,186 @@
+//! The bindings that satisfy a guard, found depth first.
+
+use std::ops::ControlFlow::{self, Continue};
+use std::slice;
+
+use hashbrown::HashSet;
+use rasm_syntax::{Limit, Value, deeper};
+
+use super::terms::Values;
+use super::{Interpreter, wrong_kind};
+use crate::{Bindings, Body, Clause, Outcome, Pattern, TermId};
+
+/// Which bindings are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Demand {
+    /// All, as often as a list or a multiset repeats them.
+    Repeats,
+    /// All, each once.
+    Distinct,
+    /// Each once, until one decides.
+    Search,
+}
+
+/// Whether an enumeration goes on.
+pub(super) type Flow = Outcome<ControlFlow<()>>;
+
+/// An enumeration under way.
+pub(super) struct Walk<'w, 'a> {
+    pub body: &'w Body,
+    demand: Demand,
+    visit: &'w mut dyn FnMut(&mut Interpreter<'a>) -> Flow,
+}
+
+impl<'a> Interpreter<'a> {
+    /// Calls `visit` for every binding, with its variables bound.
+    pub(super) fn for_each(
+        &mut self,
+        body: &Body,
+        bindings: &Bindings,
+        demand: Demand,
+        mut visit: impl FnMut(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
+        self.enumerate(body, bindings, demand, &mut |this| visit(this).map(Continue)).map(drop)
+    }
+
+    /// Calls `visit` for each binding until it breaks.
+    pub(super) fn enumerate(
+        &mut self,
+        body: &Body,
+        bindings: &Bindings,
+        demand: Demand,
+        visit: &mut dyn FnMut(&mut Self) -> Flow,
+    ) -> Flow {
+        self.satisfy(&mut Walk { body, demand, visit }, &bindings.clauses)
+    }
+
+    /// Extends the binding so far in every way that satisfies `clauses`.
+    pub(super) fn satisfy(&mut self, walk: &mut Walk<'_, 'a>, mut clauses: &[Clause]) -> Flow {
+        while let [clause, rest @ ..] = clauses {
+            match clause {
+                Clause::Test(test) => {
+                    if !self.is_true(walk.body, *test)? {
+                        return Ok(Continue(()));
+                    }
+                }
+                Clause::Equal(variable, term) => {
+                    let value = self.value(walk.body, *term)?;
+                    self.bind(*variable, value);
+                }
+                Clause::Member(pattern, domain) => {
+                    return self.descend(|this| this.members(walk, pattern, *domain, rest));
+                }
+                Clause::Locations { function, arguments, comparison } => {
+                    return self.descend(|this| {
+                        this.locations(walk, *function, arguments, *comparison, rest)
+                    });
+                }
+            }
+            clauses = rest;
+        }
+        (walk.visit)(self)
+    }
+
+    /// The generator `pattern in domain`.
+    fn members(
+        &mut self,
+        walk: &mut Walk<'_, 'a>,
+        pattern: &Pattern,
+        domain: TermId,
+        rest: &[Clause],
+    ) -> Flow {
+        let mut bound = Values::new();
+        self.evaluate_bound(walk.body, slice::from_ref(pattern), &mut bound)?;
+        let collection = self.value(walk.body, domain)?;
+        if let Value::Set(set) = &collection {
+            self.expect_bindings(walk, set.len().into())?;
+        }
+        let (repeats, source) = (walk.demand == Demand::Repeats, &walk.body[domain].source);
+        let mut each = |elements: &mut dyn Iterator<Item = Value>| {
+            for element in elements {
+                self.session.meter.work(1)?;
+                if self.matches(pattern, &element, &mut bound.iter())
+                    && self.satisfy(walk, rest)?.is_break()
+                {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            Ok(Continue(()))
+        };
+        match &collection {
+            Value::Undef => Ok(Continue(())),
+            Value::Set(set) if let Some(range) = set.as_range() => each(&mut range.map(Value::Int)),
+            // These iterators are large, and this frame is part of a recursion.
+            Value::Set(set) => each(&mut boxed(|| set.iter())),
+            Value::List(list) if repeats => each(&mut list.iter().cloned()),
+            Value::List(list) => {
+                let mut seen = HashSet::new();
+                each(&mut list.iter().filter(|&element| seen.insert(element)).cloned())
+            }
+            Value::Multiset(multiset) if repeats => each(&mut boxed(|| multiset.iter().cloned())),
+            Value::Multiset(multiset) => {
+                each(&mut boxed(|| multiset.counts().map(|(element, _)| element.clone())))
+            }
+            other => {
+                let expected = "a variable must range over a list, a set or a multiset";
+                Err(wrong_kind(expected, other).within(source))
+            }
+        }
+    }
+
+    /// Fails at once if all of `count` bindings will be tried, and that is too much work.
+    pub(super) fn expect_bindings(&self, walk: &Walk, count: u128) -> Outcome<()> {
+        let meter = &self.session.meter;
+        if walk.demand != Demand::Search && count > meter.work_left().into() {
+            return Err(meter.exceeded(Limit::Work));
+        }
+        Ok(())
+    }
+
+    /// Adds the values of the bound terms in `patterns`, from left to right.
+    pub(super) fn evaluate_bound(
+        &mut self,
+        body: &Body,
+        patterns: &[Pattern],
+        bound: &mut Values,
+    ) -> Outcome<()> {
+        for pattern in patterns {
+            match pattern {
+                Pattern::Bound(term) => bound.push(self.value(body, *term)?),
+                Pattern::Tuple(parts) => {
+                    self.descend(|this| this.evaluate_bound(body, parts, bound))?
+                }
+                Pattern::Bind(_) | Pattern::Same(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `value` fits `pattern`, whose variables it then binds.
+    #[inline]
+    pub(super) fn matches(
+        &mut self,
+        pattern: &Pattern,
+        value: &Value,
+        bound: &mut slice::Iter<Value>,
+    ) -> bool {
+        match (pattern, value) {
+            (Pattern::Bind(variable), _) => {
+                self.bind(*variable, value.clone());
+                true
+            }
+            (Pattern::Same(variable), _) => self.variable(*variable) == value,
+            (Pattern::Bound(_), _) => bound.next() == Some(value),
+            (Pattern::Tuple(patterns), Value::Tuple(parts)) if patterns.len() == parts.len() => {
+                let mut pairs = patterns.iter().zip(parts.iter());
+                deeper(|| pairs.all(|(pattern, part)| self.matches(pattern, part, bound)))
+            }
+            (Pattern::Tuple(_), _) => false,
+        }
+    }
+}
+
+#[inline(never)]
+fn boxed<T>(make: impl FnOnce() -> T) -> Box<T> {
+    Box::new(make())
+}

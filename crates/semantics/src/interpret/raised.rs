@@ -1,0 +1,122 @@
+//! Trees that are raised at run time. Each is checked once, for as long as it stays in use.
+
+use std::mem;
+use std::sync::Arc;
+
+use hashbrown::{Equivalent, HashMap};
+use rasm_syntax::{Diagnostic, Symbol, Tree};
+
+use super::Session;
+use crate::{Body, Cause, FaultKind, FunctionId, Outcome, Program};
+
+impl Session {
+    /// `tree` as a checked term, whose first variables are `names`.
+    pub fn raised_term(
+        &mut self,
+        program: &Program,
+        tree: &Tree,
+        names: &[Symbol],
+        reads_state: bool,
+    ) -> Outcome<Arc<Body>> {
+        self.raised(program, Query(tree, names, Sort::Term { reads_state }))
+    }
+
+    /// `tree` as a checked rule, whose first variables are `names`.
+    pub fn raised_rule(
+        &mut self,
+        program: &Program,
+        tree: &Tree,
+        names: &[Symbol],
+    ) -> Outcome<Arc<Body>> {
+        self.raised(program, Query(tree, names, Sort::Rule))
+    }
+
+    fn raised(&mut self, program: &Program, query: Query) -> Outcome<Arc<Body>> {
+        if let Some(body) = self.raised.find(program, query) {
+            return Ok(body);
+        }
+        let Query(tree, names, sort) = query;
+        self.meter.work(query.weight())?;
+        let _ = (names, &self.meter.limits);
+        let checked: Result<Body, Vec<Diagnostic>> = match sort {
+            Sort::Term { .. } => Err(vec![Diagnostic::about(tree, "`raise` is not connected yet")]),
+            Sort::Rule => Err(vec![Diagnostic::about(tree, "`raise` is not connected yet")]),
+        };
+        let body = Arc::new(checked.map_err(|diagnostics| refusal(tree, diagnostics))?);
+        self.raised.keep(query, body.clone());
+        Ok(body)
+    }
+}
+
+#[cold]
+fn refusal(tree: &Tree, diagnostics: Vec<Diagnostic>) -> Box<Cause> {
+    let Some(first) = diagnostics.into_iter().next() else {
+        return Cause::new(FaultKind::Rewrite, "the tree cannot be raised").blaming(tree, "");
+    };
+    let kind = if first.is_limit { FaultKind::Limit } else { FaultKind::Rewrite };
+    let mut cause = Cause::new(kind, format!("the tree cannot be raised: {}", first.message));
+    (cause.help, cause.values) = (first.help, vec![tree.clone().into()]);
+    cause.blaming(first.tree.as_ref().unwrap_or(tree), "")
+}
+
+/// A bounded cache of checked trees, in two generations: when the recent one is full, it replaces
+/// the older, and what was not used in between is dropped.
+#[derive(Clone, Default)]
+pub(super) struct RaisedTrees {
+    /// The names that the trees were checked against. A rewrite cannot change what a name is.
+    signature: Option<Arc<HashMap<Symbol, FunctionId>>>,
+    recent: HashMap<Key, Arc<Body>>,
+    recent_weight: u64,
+    older: HashMap<Key, Arc<Body>>,
+}
+
+/// The weight of a full generation, in nodes.
+const GENERATION: u64 = 1 << 17;
+
+impl RaisedTrees {
+    fn find(&mut self, program: &Program, query: Query) -> Option<Arc<Body>> {
+        if !self.signature.as_ref().is_some_and(|names| Arc::ptr_eq(names, &program.names)) {
+            *self = Self { signature: Some(program.names.clone()), ..Self::default() };
+        }
+        if let Some(body) = self.recent.get(&query) {
+            return Some(body.clone());
+        }
+        let body = self.older.remove(&query)?;
+        self.keep(query, body.clone());
+        Some(body)
+    }
+
+    fn keep(&mut self, query: Query, body: Arc<Body>) {
+        if self.recent_weight >= GENERATION {
+            (self.older, self.recent_weight) = (mem::take(&mut self.recent), 0);
+        }
+        self.recent_weight += query.weight();
+        self.recent.insert(Key(query.0.clone(), query.1.into(), query.2), body);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Sort {
+    Term { reads_state: bool },
+    Rule,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key(Tree, Box<[Symbol]>, Sort);
+
+/// A [`Key`] that owns nothing, and hashes alike.
+#[derive(Clone, Copy, Hash)]
+struct Query<'a>(&'a Tree, &'a [Symbol], Sort);
+
+impl Query<'_> {
+    fn weight(self) -> u64 {
+        const ENTRY: u64 = 8;
+        self.0.extent().size.saturating_add(self.1.len() as u64 + ENTRY)
+    }
+}
+
+impl Equivalent<Key> for Query<'_> {
+    fn equivalent(&self, key: &Key) -> bool {
+        (self.0, self.1, self.2) == (&key.0, &key.1, key.2)
+    }
+}
