@@ -3,17 +3,28 @@
 #![forbid(unsafe_code)]
 
 mod diagnostic;
+mod document;
 mod label;
+mod lexer;
 mod limits;
+mod operator;
+mod parser;
+mod shape;
+mod source;
 mod span;
 mod stack;
+mod suggest;
 mod value;
 
 pub use diagnostic::Diagnostic;
+pub use document::{Document, parse_machine, pgm_of};
 pub use label::Label;
 pub use limits::{Limit, Limits};
+pub use parser::{parse_declaration, parse_rules, parse_term};
+pub use source::{DecodeError, Position, Sources, decode, read_source};
 pub use span::{SourceId, Span};
 pub use stack::deeper;
+pub use suggest::suggest;
 pub use value::{
     Enumeration, Extent, Home, List, Multiset, Node, Set, Symbol, Text, Tree, Value, Variant,
 };

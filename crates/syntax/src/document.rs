@@ -1,0 +1,138 @@
+//! A machine's text, with the files that it uses.
+
+use std::collections::{HashMap, HashSet};
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+use crate::parser::{File, parse_file, too_much_source};
+use crate::{Diagnostic, Label, Limits, SourceId, Sources, Span, Symbol, Tree, Value, deeper};
+
+/// A parsed machine.
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    /// The name after `machine`.
+    pub name: Option<Symbol>,
+    /// The declarations in order, with those of a used file in place of its first `use`.
+    pub declarations: Vec<Tree>,
+    /// The doc comments of the machine, of its declarations and of variants, by name.
+    pub docs: HashMap<Symbol, String>,
+    /// The resolved path and the text of each used file.
+    pub files: Vec<(String, SourceId)>,
+}
+
+/// Parses the machine in `root`. `read` is given the resolved path of each used file, once.
+pub fn parse_machine(
+    sources: &mut Sources,
+    root: SourceId,
+    read: &mut dyn FnMut(&str) -> io::Result<String>,
+    limits: &Limits,
+) -> Result<Document, Vec<Diagnostic>> {
+    let path = normalise(Path::new(sources.name(root).unwrap_or_default()));
+    let mut loader = Loader {
+        size: sources.text(root).map_or(0, str::len) as u64,
+        sources,
+        read,
+        limits,
+        open: Vec::new(),
+        seen: HashSet::from([path.clone()]),
+        document: Document::default(),
+        errors: Vec::new(),
+    };
+    loader.include(path, root);
+    if loader.errors.is_empty() { Ok(loader.document) } else { Err(loader.errors) }
+}
+
+/// The value that `pgm` starts with in a machine of these declarations. Without `main`, it skips.
+pub fn pgm_of(declarations: &[Tree]) -> Tree {
+    let pgm = [Tree::leaf(Label::Name, Symbol::from(Label::Pgm)), Tree::leaf(Label::Arity, 0)];
+    let mut signature = vec![Tree::new(Label::Func, pgm)];
+    let mut main = None;
+    for function in declarations.iter().filter(|tree| tree.form() == Some(Label::Func)) {
+        let kind = function.part(Label::Kind).and_then(|kind| kind.symbol_under(Label::Kind));
+        match (kind.and_then(Symbol::as_str), function.declared_name().and_then(Symbol::as_str)) {
+            (Some("const" | "extern"), _) | (Some("rule"), Some("init")) => {}
+            (Some("rule"), Some("main")) => main = main.or(function.part(Label::Rule)),
+            _ => signature.push(function.clone()),
+        }
+    }
+    let main = main.cloned().unwrap_or_else(|| Tree::new(Label::Rule, [Tree::new(Label::Par, [])]));
+    Tree::new(Label::Pgm, [Tree::new(Label::Signature, signature), main])
+}
+
+struct Loader<'a> {
+    sources: &'a mut Sources,
+    read: &'a mut dyn FnMut(&str) -> io::Result<String>,
+    limits: &'a Limits,
+    /// The bytes of all files so far.
+    size: u64,
+    /// The files being read, each used by the one before.
+    open: Vec<String>,
+    seen: HashSet<String>,
+    document: Document,
+    errors: Vec<Diagnostic>,
+}
+
+impl Loader<'_> {
+    fn include(&mut self, path: String, id: SourceId) {
+        let (file, errors) = parse_file(self.sources, id, self.limits);
+        let File { name, declarations, summary, docs } = file;
+        self.errors.extend(errors);
+        if self.open.is_empty() {
+            self.document.docs.extend(name.clone().zip(summary));
+            self.document.name = name;
+        }
+        self.document.docs.extend(docs);
+        let folder = Path::new(&path).parent().unwrap_or(Path::new("")).to_owned();
+        self.open.push(path);
+        for declaration in declarations {
+            if let Value::String(used) = declaration.value() {
+                let used = normalise(&folder.join(used.as_str()));
+                if let Err(error) = deeper(|| self.follow(used, declaration.span())) {
+                    self.errors.push(error);
+                }
+            } else {
+                self.document.declarations.push(declaration);
+            }
+        }
+        self.open.pop();
+    }
+
+    /// Includes the file that the `use` at `span` names, unless it has been.
+    fn follow(&mut self, path: String, span: Span) -> Result<(), Diagnostic> {
+        if let Some(start) = self.open.iter().position(|open| *open == path) {
+            let cycle = self.open[start..].join("` uses `");
+            return Err(Diagnostic::new(
+                span,
+                format!("a cycle of `use`: `{cycle}` uses `{path}`"),
+            ));
+        }
+        if self.errors.last().is_some_and(|last| last.is_limit) || !self.seen.insert(path.clone()) {
+            return Ok(());
+        }
+        let text = (self.read)(&path).map_err(|error| Diagnostic {
+            is_limit: error.kind() == io::ErrorKind::FileTooLarge,
+            ..Diagnostic::new(span, format!("cannot read `{path}`: {error}"))
+        })?;
+        self.size += text.len() as u64;
+        if self.size > self.limits.source_size {
+            return Err(too_much_source(span, self.limits));
+        }
+        let id = self.sources.add(&path, &text);
+        self.document.files.push((path.clone(), id));
+        self.include(path, id);
+        Ok(())
+    }
+}
+
+/// `path` without `.`, and without the `..` that can be cancelled.
+fn normalise(path: &Path) -> String {
+    let mut normal = PathBuf::new();
+    for component in path.components() {
+        match (component, normal.components().next_back()) {
+            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => _ = normal.pop(),
+            _ => normal.push(component),
+        }
+    }
+    normal.to_string_lossy().into_owned()
+}

@@ -1,0 +1,71 @@
+//! Types.
+
+use super::term::as_function;
+use super::{Parse, Parser};
+use crate::lexer::{Kind, Token};
+use crate::operator::Precedence;
+use crate::{Diagnostic, Label, Tree};
+
+impl Parser<'_> {
+    pub(super) fn ty(&mut self) -> Parse {
+        let ty = self.type_or_bound()?;
+        if !is_type(&ty) {
+            let error = Diagnostic::new(ty.span(), "expected a type, found a term");
+            self.report(error.with_help("a type is a name or a range, such as `Int` or `0..10`"));
+        }
+        Ok(ty)
+    }
+
+    /// Only what follows `(N)` tells whether it is a type or begins a range, so this takes both.
+    fn type_or_bound(&mut self) -> Parse {
+        let first = self.token;
+        self.chain(|p| {
+            let mut ty = p.operation(Precedence::Range, Self::type_operand)?;
+            while p.eat(Kind::Question) {
+                p.link()?;
+                ty = p.node(first, Label::Optional, [ty]);
+            }
+            Ok(ty)
+        })
+    }
+
+    fn type_operand(&mut self) -> Parse {
+        match (self.token.kind, self.next.kind) {
+            (Kind::OpenParen, _) => self.parenthesised(Self::type_or_bound),
+            (Kind::Name, Kind::Less) => self.collection_type(),
+            (Kind::Name | Kind::Tilde | Kind::Number | Kind::Minus | Kind::Dollar, _) => {
+                self.prefixed(Precedence::Range)
+            }
+            _ => Err(self.unexpected("a type")),
+        }
+    }
+
+    /// `List<T>`
+    fn collection_type(&mut self) -> Parse {
+        let first = self.token;
+        let name = as_function(self.name(Label::Name)?);
+        let open = self.bump();
+        let element = self.ty()?;
+        if self.at(Kind::GreaterEqual) {
+            // The `=` of `List<Int>= []` is the declaration's.
+            let middle = self.token.start + 1;
+            self.previous = Token { kind: Kind::Greater, end: middle, ..self.token };
+            self.token = Token { kind: Kind::Equal, start: middle, ..self.token };
+        } else {
+            self.close_bracket(open, Kind::Greater, ">")?;
+        }
+        Ok(self.node(first, Label::Apply, [name, element]))
+    }
+}
+
+/// Whether `tree` has the form of a type. Whether its names are types is for the checker to say.
+fn is_type(tree: &Tree) -> bool {
+    match tree.application() {
+        Some((".." | "..=", [_, _])) => true,
+        Some((name, [_])) => name != "-",
+        _ => matches!(
+            tree.form(),
+            Some(Label::Name | Label::Tuple | Label::Optional | Label::Splice)
+        ),
+    }
+}

@@ -1,0 +1,120 @@
+//! Shows diagnostics and faults at their places, in the manner of rustc.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+
+use super::{Source, Sources};
+use crate::{Diagnostic, Span, Tree};
+
+/// The most lines of a span that are shown.
+const MOST_LINES: usize = 6;
+/// The most bytes of a line that are shown whole.
+const LONGEST_LINE: usize = 160;
+/// What is shown of a longer line, on each side of the span's start.
+const WINDOW: usize = 50;
+/// The most bytes of a message or of a printed tree that are shown.
+const LONGEST_TEXT: usize = 2000;
+
+impl Sources {
+    /// The diagnostics as text, without a final line break.
+    pub fn render(&self, diagnostics: &[Diagnostic], colour: bool) -> String {
+        let render = |diagnostic: &Diagnostic| {
+            let Diagnostic { message, span, tree, help, .. } = diagnostic;
+            let group = Group::with_title(Level::ERROR.primary_title(shorten(message)))
+                .elements(self.show(*span, tree.as_ref(), ""))
+                .elements(help.as_deref().map(|help| Level::HELP.message(shorten(help))));
+            renderer(colour).render(&[group])
+        };
+        diagnostics.iter().map(render).collect::<Vec<_>>().join("\n\n")
+    }
+
+    /// A report whose first line is `title`, without a final line break.
+    ///
+    /// Each tree of `notes` is shown with its note, in its source or else printed. `context` is the
+    /// rule around them.
+    pub fn render_report(
+        &self,
+        title: &str,
+        notes: &[(Tree, String)],
+        context: Option<&Tree>,
+        help: Option<&str>,
+        colour: bool,
+    ) -> String {
+        let shown = notes.iter().map(|(tree, note)| self.show(tree.span(), Some(tree), note));
+        let mut groups: Vec<Vec<Element>> = shown.collect();
+        let context = context.map(|rule| format!("in this rule:\n{}", printed(rule)));
+        let closing = (context.map(|context| Level::NOTE.message(context)).into_iter())
+            .chain(help.map(|help| Level::HELP.message(help)))
+            .map(Element::from);
+        match groups.last_mut() {
+            Some(last) => last.extend(closing),
+            None => groups.push(closing.collect()),
+        }
+        let groups = groups.into_iter().filter(|elements| !elements.is_empty()).map(|elements| {
+            renderer(colour).render(&[Group::with_level(Level::ERROR).elements(elements)])
+        });
+        [title.to_owned()].into_iter().chain(groups).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The place of `span` with `note` at it, or else `tree` as printed source.
+    fn show<'a>(&'a self, span: Span, tree: Option<&Tree>, note: &'a str) -> Vec<Element<'a>> {
+        let label = (!note.is_empty()).then(|| shorten(note));
+        let marked = |text: String, range| {
+            Snippet::source(text).annotation(AnnotationKind::Primary.span(range).label(label))
+        };
+        if let Some(source) = self.holding(span) {
+            let position = source.position(span.start as usize);
+            let (line, column) = (position.line as usize, position.column as usize);
+            let (text, range) = source.excerpt(span.start as usize..span.end as usize);
+            let origin = Origin::path(&source.name).line(line).char_column(column);
+            return vec![origin.into(), marked(text, range).line_start(line).into()];
+        }
+        let Some(text) = tree.map(printed) else { return Vec::new() };
+        let whole = 0..text.len();
+        vec![marked(text, whole).line_numbering(false).fold(false).into()]
+    }
+}
+
+impl Source {
+    /// The lines around `span`, and its place in them. Of a large span, that is only its start.
+    fn excerpt(&self, span: Range<usize>) -> (String, Range<usize>) {
+        let text = self.text.as_str();
+        let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |at| from + at);
+        let start = self.line_of(span.start).1;
+        let is_brief = |end: usize| {
+            let mut lines = text[start..end].lines().enumerate();
+            lines.all(|(index, line)| index < MOST_LINES && line.len() <= LONGEST_LINE)
+        };
+        let ends = [line_end(span.end), line_end(span.start)];
+        let shown = match ends.into_iter().find(|&end| is_brief(end)) {
+            Some(end) => start..end,
+            None => {
+                let from = text.floor_char_boundary(span.start.saturating_sub(WINDOW));
+                from.max(start)..text.floor_char_boundary(span.start + WINDOW).min(ends[1])
+            }
+        };
+        let before = if shown.start > start { "..." } else { "" };
+        let after = if shown.end < ends[1] { "..." } else { "" };
+        let body = text[shown.clone()].trim_end_matches('\r');
+        let place = |offset: usize| (offset - shown.start).min(body.len()) + before.len();
+        (format!("{before}{body}{after}"), place(span.start)..place(span.end))
+    }
+}
+
+fn renderer(colour: bool) -> Renderer {
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.term_width(2 * LONGEST_LINE)
+}
+
+fn printed(tree: &Tree) -> String {
+    shorten(&tree.to_string()).into_owned()
+}
+
+fn shorten(text: &str) -> Cow<'_, str> {
+    if text.len() <= LONGEST_TEXT {
+        return text.into();
+    }
+    format!("{}…", &text[..text.floor_char_boundary(LONGEST_TEXT)]).into()
+}
