@@ -9,6 +9,7 @@ mod fault;
 mod interpret;
 mod meter;
 mod program;
+mod raise;
 mod state;
 
 pub use background::{Total, abridged, definition_node, fill_template};

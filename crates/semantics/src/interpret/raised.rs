@@ -37,10 +37,10 @@ impl Session {
         }
         let Query(tree, names, sort) = query;
         self.meter.work(query.weight())?;
-        let _ = (names, &self.meter.limits);
-        let checked: Result<Body, Vec<Diagnostic>> = match sort {
-            Sort::Term { .. } => Err(vec![Diagnostic::about(tree, "`raise` is not connected yet")]),
-            Sort::Rule => Err(vec![Diagnostic::about(tree, "`raise` is not connected yet")]),
+        let limits = &self.meter.limits;
+        let checked = match sort {
+            Sort::Term { reads_state } => program.raise_term(tree, names, reads_state, limits),
+            Sort::Rule => program.raise_rule(tree, names, limits),
         };
         let body = Arc::new(checked.map_err(|diagnostics| refusal(tree, diagnostics))?);
         self.raised.keep(query, body.clone());

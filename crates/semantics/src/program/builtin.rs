@@ -87,6 +87,11 @@ pub enum Family {
 }
 
 impl Builtin {
+    /// Whether this is written as an operator. No declaration or variable may have its name.
+    pub fn is_operator(self) -> bool {
+        self as usize <= Self::Negate as usize
+    }
+
     /// The family of this operator, as that of a shared update.
     pub fn family(self) -> Option<Family> {
         use Builtin::*;

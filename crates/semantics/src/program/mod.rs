@@ -62,7 +62,8 @@ pub struct Program {
     /// What no rewrite can touch.
     pub statics: Arc<Statics>,
     /// All that has a name and may have a body: `pgm`, `main`, the rest of the source in its order,
-    /// then what rewrites added. A rewrite shares the functions that it leaves alone.
+    /// then what rewrites added. A rewrite shares the functions that it leaves alone. A derived
+    /// function that a constant calls is here a second time, as a nameless [`Role::Static`].
     pub functions: Vec<Arc<Function>>,
     /// The functions by name. Invariants and `init` are not here, since no term can name them.
     pub names: Arc<HashMap<Symbol, FunctionId>>,
@@ -77,6 +78,8 @@ pub struct Statics {
     pub source: Tree,
     /// The enums, ascending by name.
     pub enums: Vec<Enumeration>,
+    /// What the name of each enum and of each variant stands for in a term.
+    pub enum_names: HashMap<Symbol, (Value, Kind)>,
     /// The invariants, as declared.
     pub invariants: Vec<FunctionId>,
     /// The rule `init`.
