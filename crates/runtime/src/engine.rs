@@ -1,0 +1,32 @@
+//! The engines, as the host sees them.
+
+/// What runs the steps of a machine. Every engine gives the same results and faults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The macro's code for the first program. Any other is interpreted while that is cheaper than
+    /// compiling it, and then compiled.
+    #[default]
+    Auto,
+    /// The reference interpreter.
+    Interpret,
+    /// Cranelift, for every program before its first step. Where that cannot be done, the step
+    /// ends in a `host` fault.
+    Jit,
+}
+
+/// What a machine has done since it was made. Steps that faulted are not counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Steps run by the code that `rasm!` generated.
+    pub aot_steps: u64,
+    /// Steps run by code from Cranelift.
+    pub jit_steps: u64,
+    /// Steps run by the interpreter.
+    pub interpreted_steps: u64,
+    /// Changes of `pgm`.
+    pub rewrites: u64,
+    /// Programs for which Cranelift ran. One whose code was cached does not count.
+    pub compilations: u64,
+}

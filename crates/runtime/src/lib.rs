@@ -1,0 +1,11 @@
+//! The store, the step, and the choice of engine. Use it through the `rasm` library.
+
+mod engine;
+mod error;
+mod machine;
+mod native;
+mod store;
+
+pub use engine::{Engine, Stats};
+pub use error::{Error, ErrorKind, Fault};
+pub use machine::{Builder, Entry, Machine};

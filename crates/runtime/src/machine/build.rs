@@ -1,0 +1,161 @@
+//! From source text to the initial state.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, io};
+
+use rasm_semantics::{Extern, Outcome, Program, Role, Session};
+use rasm_syntax::{Diagnostic, Limits, SourceId, Sources, Symbol, Value, parse_machine, read_source};
+
+use super::Machine;
+use crate::native::{Engines, Frame};
+use crate::store::Store;
+use crate::{Error, ErrorKind, Stats};
+
+impl Machine {
+    /// Makes a machine from source text. A `use` is relative to the working directory.
+    pub fn from_source(text: &str) -> Result<Self, Error> {
+        Self::builder().source(text)
+    }
+
+    /// Makes a machine from a `.rasm` file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::builder().file(path)
+    }
+
+    /// Starts on a machine that needs `extern` functions, other limits, or a seed for `init`.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+}
+
+/// What a machine needs before its initial state is made.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Builder {
+    limits: Limits,
+    seed: u64,
+    externs: Vec<(Symbol, Extern)>,
+}
+
+impl Builder {
+    /// Sets the bounds on the machine, its source included.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Seeds the generator that `choose` draws from.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Supplies the `extern` function `name`. An `Err` or a panic is a `host` fault.
+    ///
+    /// The closure may hold state, such as a cache, which clones of the machine share. How often it
+    /// is called is up to the engine, so its results should depend on its arguments alone.
+    pub fn function<F>(mut self, name: &str, function: F) -> Self
+    where
+        F: FnMut(&[Value]) -> Result<Value, String> + Send + 'static,
+    {
+        let function = Mutex::new(function);
+        let call = move |arguments: &[Value]| {
+            function.lock().unwrap_or_else(PoisonError::into_inner)(arguments).map(Value::canonical)
+        };
+        self.externs.push((Symbol::new(name), Arc::new(call)));
+        self
+    }
+
+    /// Makes the machine from source text. A `use` is relative to the working directory.
+    pub fn source(self, text: &str) -> Result<Machine, Error> {
+        self.named_source("<source>", text)
+    }
+
+    /// Makes the machine from a `.rasm` file.
+    pub fn file(self, path: impl AsRef<Path>) -> Result<Machine, Error> {
+        let name = path.as_ref().to_string_lossy();
+        let unreadable = |error| Error::new(ErrorKind::Io, format!("cannot read `{name}`: {error}"));
+        let text = read_source(path.as_ref(), &self.limits).map_err(unreadable)?;
+        self.named_source(&name, &text)
+    }
+
+    /// Makes the machine from source text, as if it were the file `name`.
+    pub fn named_source(self, name: &str, text: &str) -> Result<Machine, Error> {
+        let (mut sources, limits) = (Sources::default(), self.limits);
+        let root = sources.add(name, text);
+        let mut read = |path: &str| read_source(Path::new(path), &limits);
+        let (program, sources) = check(sources, root, &mut read, &limits)?;
+        self.start(program, sources)
+    }
+
+    /// Makes the initial state of a checked program.
+    #[doc(hidden)]
+    pub fn start(self, program: Arc<Program>, sources: Arc<Sources>) -> Result<Machine, Error> {
+        let mut machine = self.without_state(program, sources)?;
+        machine.initialise().map_err(|cause| machine.fault(*cause))?;
+        Ok(machine)
+    }
+
+    /// A machine whose store has no functions yet.
+    fn without_state(self, program: Arc<Program>, sources: Arc<Sources>) -> Result<Machine, Error> {
+        let mut session = Session::new(self.limits);
+        session.supply.random = self.seed;
+        let mut missing = Vec::new();
+        for (id, function) in program.iter().filter(|(_, f)| matches!(f.role, Role::Extern)) {
+            if let Some((_, call)) = self.externs.iter().rfind(|(name, _)| *name == function.name) {
+                session.externs.insert(id, call.clone());
+            } else {
+                let message = format!("nobody supplied the extern `{}`", function.name.name());
+                let help = "a Rust host supplies it with `Machine::builder().function(…)`";
+                missing.push(Diagnostic::about(&function.declaration, message).with_help(help));
+            }
+        }
+        if !missing.is_empty() {
+            return Err(Error::rejected(missing, sources));
+        }
+        Ok(Machine {
+            store: Store::new(&program),
+            frame: Frame::new(program, session),
+            engines: Engines::default(),
+            journal: Default::default(),
+            sources,
+            steps: 0,
+            stats: Stats::default(),
+        })
+    }
+}
+
+/// Parses and checks the machine in `root`. `read` gives the text of each file that it uses.
+pub(crate) fn check(
+    mut sources: Sources,
+    root: SourceId,
+    read: &mut dyn FnMut(&str) -> io::Result<String>,
+    limits: &Limits,
+) -> Result<(Arc<Program>, Arc<Sources>), Error> {
+    let program = parse_machine(&mut sources, root, read, limits)
+        .and_then(|document| Program::new(document.name, &document.declarations, limits));
+    match program {
+        Ok(program) => Ok((Arc::new(program), Arc::new(sources))),
+        Err(diagnostics) => Err(Error::rejected(diagnostics, Arc::new(sources))),
+    }
+}
+
+impl Machine {
+    fn initialise(&mut self) -> Outcome<()> {
+        self.create_functions()?;
+        let program = self.program().clone();
+        self.store.write(rasm_semantics::FunctionId::PGM, &[], program.pgm.clone().into());
+        match program.statics.init {
+            Some(init) => self.transact(|interpreter, updates| interpreter.run(init, updates))?,
+            None => self.interpreter().check_invariants()?,
+        }
+        self.stats = Stats::default();
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut builder = f.debug_struct("Builder");
+        builder.field("limits", &self.limits).field("seed", &self.seed).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,109 @@
+//! A running machine.
+
+mod access;
+mod build;
+mod commit;
+mod rewrite;
+mod step;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rasm_semantics::{Cause, Interpreter, Program};
+use rasm_syntax::{Limits, Sources, Tree};
+
+pub use access::Entry;
+pub use build::Builder;
+
+use crate::native::{Engines, Frame};
+use crate::store::Store;
+use crate::{Engine, Fault, Stats};
+
+/// A reflective Abstract State Machine, with its state.
+#[derive(Clone)]
+pub struct Machine {
+    store: Store,
+    /// The program, and whatever else a step works with beside the state.
+    frame: Frame,
+    engines: Engines,
+    journal: commit::Journal,
+    sources: Arc<Sources>,
+    steps: u64,
+    stats: Stats,
+}
+
+impl Machine {
+    /// The name after `machine`.
+    pub fn name(&self) -> Option<&str> {
+        self.program().statics.name.as_ref()?.as_str()
+    }
+
+    /// The program as it is now.
+    pub fn pgm(&self) -> &Tree {
+        &self.program().pgm
+    }
+
+    /// The number of steps taken.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Which engines took those steps, and how often the program changed.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    /// The engine that was chosen.
+    pub fn engine(&self) -> Engine {
+        self.engines.choice()
+    }
+
+    /// Chooses the engine for the steps to come. The state stays where it is.
+    pub fn set_engine(&mut self, engine: Engine) {
+        self.engines.choose(engine);
+    }
+
+    /// Sets how many threads a large `forall` may use. The default, 0, is one for each core.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.frame.threads = threads;
+    }
+
+    /// Restarts the generator that `choose` draws from. A new machine has the seed 0.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.frame.session.supply.random = seed;
+    }
+
+    /// The bounds on this machine.
+    pub fn limits(&self) -> Limits {
+        self.frame.session.meter.limits
+    }
+
+    /// Sets the bounds for the steps to come.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.frame.session.meter.limits = limits;
+    }
+
+    /// The checked form of [`pgm`](Self::pgm).
+    #[doc(hidden)]
+    pub fn program(&self) -> &Arc<Program> {
+        &self.frame.program
+    }
+
+    /// An interpreter for the current state, with a fresh allowance of work.
+    fn interpreter(&mut self) -> Interpreter<'_> {
+        self.frame.session.meter.reset(self.store.bytes());
+        Interpreter::new(&self.frame.program, &self.store, &mut self.frame.session)
+    }
+
+    /// A fault outside any step.
+    fn fault(&self, cause: Cause) -> Fault {
+        Fault::new(cause, None, &self.sources)
+    }
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut machine = f.debug_struct("Machine");
+        machine.field("name", &self.name()).field("steps", &self.steps).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,114 @@
+//! A change of `pgm`: raising the new program, and making room for its new functions.
+
+use std::sync::Arc;
+
+use rasm_plan::layout::{Layout, Shape};
+use rasm_semantics::{
+    Body, Cause, Change, FaultKind, FunctionId, Initial, Interpreter, Location, Outcome, Part,
+    Program, Type, VariableId, check_types,
+};
+use rasm_syntax::{Diagnostic, Limit, Tree, Value};
+
+use super::Machine;
+
+impl Machine {
+    /// The program of the next state, whose `pgm` differs from this one's. Nothing is changed yet.
+    pub(super) fn raise_program(&mut self, pgm: &Tree, update: &Tree) -> Outcome<Arc<Program>> {
+        match self.program().rewritten(pgm, &self.limits()) {
+            Ok(program) => Ok(Arc::new(program)),
+            Err(diagnostics) => Err(refusal(diagnostics).blaming(update, "rewrites `pgm`")),
+        }
+    }
+
+    /// Takes note of a rewrite that has been committed.
+    pub(super) fn rewritten(&mut self, _old: Arc<Program>) {
+        self.stats.rewrites += 1;
+        self.engines.program_changed();
+    }
+
+    /// Gives the store each function of the program that it lacks, in its initial state.
+    pub(super) fn create_functions(&mut self) -> Outcome<()> {
+        let program = self.program().clone();
+        for (id, function) in program.iter().skip(self.store.len()) {
+            let layout = Layout::of(function, &program.statics);
+            let fits = layout.as_ref().map_or(Ok(()), |layout| self.check_room(layout));
+            fits.map_err(|cause| cause.within(&function.declaration))?;
+            match function.initial() {
+                None => self.store.push(None, None),
+                Some(Initial::Uniform(value)) => self.store.push(layout, Some(value.clone())),
+                Some(Initial::Computed { body, per_location: false }) => {
+                    let value = self.initial_value(id, body, &[])?;
+                    self.store.push(layout, Some(value));
+                }
+                Some(Initial::Computed { body, per_location: true }) => {
+                    self.store.push(layout, None);
+                    self.fill(id, body, &function.parameters)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_room(&mut self, layout: &Layout) -> Outcome<()> {
+        let (Shape::Dense(_), Some(cells)) = (&layout.shape, layout.cells()) else { return Ok(()) };
+        let meter = &mut self.frame.session.meter;
+        if cells as u64 > meter.limits.dense_size {
+            return Err(meter.exceeded(Limit::DenseSize));
+        }
+        meter.reset(self.store.bytes());
+        let cell_bytes = layout.encoding.element().bytes() + usize::from(layout.encoding.has_tag());
+        meter.hold((cells * cell_bytes) as u64)
+    }
+
+    /// Evaluates an initialiser at each location, in ascending order.
+    fn fill(&mut self, function: FunctionId, body: &Body, domains: &[Type]) -> Outcome<()> {
+        let counts: Vec<u128> = domains.iter().map(|d| d.cardinality().unwrap_or(0)).collect();
+        if counts.contains(&0) {
+            return Ok(());
+        }
+        let mut positions = vec![0; domains.len()];
+        let mut arguments: Vec<Value> = domains.iter().map(|domain| domain.nth(0)).collect();
+        self.frame.session.meter.reset(self.store.bytes());
+        loop {
+            let value = self.initial_value(function, body, &arguments)?;
+            let before = self.store.bytes();
+            self.store.write(function, &arguments, value);
+            self.frame.session.meter.hold(self.store.bytes() - before)?;
+            let Some(axis) = (0..domains.len()).rfind(|&i| positions[i] + 1 < counts[i]) else {
+                return Ok(());
+            };
+            for later in axis..domains.len() {
+                positions[later] = if later == axis { positions[axis] + 1 } else { 0 };
+                arguments[later] = domains[later].nth(positions[later]);
+            }
+        }
+    }
+
+    fn initial_value(&mut self, function: FunctionId, body: &Body, at: &[Value]) -> Outcome<Value> {
+        let Part::Term(root) = body.root else { return Ok(Value::Undef) };
+        let variables: smallvec::SmallVec<[_; 4]> =
+            at.iter().enumerate().map(|(i, value)| (VariableId::new(i), value.clone())).collect();
+        let program = &self.frame.program;
+        let mut interpreter = Interpreter::new(program, &self.store, &mut self.frame.session);
+        let value = interpreter.term(body, root, &variables)?;
+        if !program[function].result.admits(&value) {
+            let location = Location { function, arguments: at.into() };
+            check_types(program, &[Change { location, value: value.clone(), source: body.tree.clone() }])?;
+        }
+        Ok(value)
+    }
+}
+
+/// The fault for a tree that cannot be raised.
+fn refusal(diagnostics: Vec<Diagnostic>) -> Box<Cause> {
+    let Some(first) = diagnostics.first() else { return Cause::new(FaultKind::Rewrite, "") };
+    let kind = if first.is_limit { FaultKind::Limit } else { FaultKind::Rewrite };
+    let mut cause = Cause::new(kind, format!("the new `pgm` is refused: {}", first.message));
+    cause.help.clone_from(&first.help);
+    for diagnostic in diagnostics.iter().filter(|diagnostic| !diagnostic.is_limit) {
+        if let Some(tree) = &diagnostic.tree {
+            cause = cause.blaming(tree, &diagnostic.message);
+        }
+    }
+    cause
+}

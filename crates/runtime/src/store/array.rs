@@ -1,0 +1,105 @@
+//! Flat arrays of one narrow element type.
+
+use rasm_plan::layout::Element;
+
+/// A Rust type that an [`Array`] can hold.
+pub trait Item: Copy + Sized + 'static {
+    /// The elements of `array`, or none if they are of another type.
+    fn of(array: &Array) -> &[Self];
+    /// As [`Item::of`], to write to.
+    fn of_mut(array: &mut Array) -> &mut [Self];
+    /// The element as a payload.
+    fn to_word(self) -> i64;
+    /// The element with this payload.
+    fn from_word(word: i64) -> Self;
+}
+
+macro_rules! arrays {
+    ($($variant:ident($item:ty): $to_word:expr, $from_word:expr;)*) => {
+        /// An array whose element type is chosen at run time.
+        #[derive(Clone, Debug)]
+        pub enum Array {
+            $(#[doc = concat!("Of `", stringify!($item), "`.")] $variant(Vec<$item>),)*
+        }
+
+        $(impl Item for $item {
+            #[inline]
+            fn of(array: &Array) -> &[Self] {
+                if let Array::$variant(items) = array { items } else { &[] }
+            }
+
+            #[inline]
+            fn of_mut(array: &mut Array) -> &mut [Self] {
+                if let Array::$variant(items) = array { items } else { &mut [] }
+            }
+
+            #[inline]
+            fn to_word(self) -> i64 {
+                $to_word(self)
+            }
+
+            #[inline]
+            fn from_word(word: i64) -> Self {
+                $from_word(word)
+            }
+        })*
+
+        impl Array {
+            /// `len` elements with the payload `word`. Zeros take no memory until they are written.
+            pub(crate) fn filled(element: Element, len: usize, word: i64) -> Self {
+                match element {
+                    $(Element::$variant => Self::$variant(vec![Item::from_word(word); len]),)*
+                }
+            }
+
+            #[inline]
+            pub(crate) fn element(&self) -> Element {
+                match self { $(Self::$variant(_) => Element::$variant,)* }
+            }
+
+            #[inline]
+            pub(crate) fn len(&self) -> usize {
+                match self { $(Self::$variant(items) => items.len(),)* }
+            }
+
+            #[inline]
+            pub(crate) fn get(&self, index: usize) -> i64 {
+                match self { $(Self::$variant(items) => items[index].to_word(),)* }
+            }
+
+            #[inline]
+            pub(crate) fn set(&mut self, index: usize, word: i64) {
+                match self { $(Self::$variant(items) => items[index] = Item::from_word(word),)* }
+            }
+
+            /// Makes it `len` long, with `word` in any new element.
+            #[inline]
+            pub(crate) fn resize(&mut self, len: usize, word: i64) {
+                match self { $(Self::$variant(items) => items.resize(len, Item::from_word(word)),)* }
+            }
+        }
+    };
+}
+
+arrays! {
+    U8(u8): i64::from, |word| word as u8;
+    I8(i8): i64::from, |word| word as i8;
+    U16(u16): i64::from, |word| word as u16;
+    I16(i16): i64::from, |word| word as i16;
+    U32(u32): i64::from, |word| word as u32;
+    I32(i32): i64::from, |word| word as i32;
+    I64(i64): i64::from, i64::from;
+    F64(f64): |number: f64| number.to_bits() as i64, |word| f64::from_bits(word as u64);
+}
+
+impl Default for Array {
+    fn default() -> Self {
+        Self::U8(Vec::new())
+    }
+}
+
+impl Array {
+    pub(crate) fn bytes(&self) -> u64 {
+        (self.len() * self.element().bytes()) as u64
+    }
+}

@@ -1,0 +1,237 @@
+//! The cells of one state function, and the way from arguments to a cell.
+
+use std::mem;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+use rasm_plan::layout::{Element, Encoding, Layout, Ordinal, Shape, key_words, width_of};
+use rasm_semantics::Arguments;
+use rasm_syntax::Value;
+
+use super::codec::{BOXED, Codec, Words};
+use super::rows::{Key, Rows};
+use super::{Array, bytes_of};
+
+/// The locations of one function. A nullary one keeps its tag and payload in the store's words.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub(crate) layout: Layout,
+    pub(crate) payloads: Array,
+    pub(crate) tags: Array,
+    /// The keys, if the shape is sparse.
+    pub(crate) rows: Rows,
+    /// The value of each cell that is tagged as boxed, unless that is the background.
+    pub(super) boxed: HashMap<usize, Value>,
+    /// The boxed arguments that occur in keys. A key holds a position in here.
+    pub(crate) interned: IndexSet<Value, RandomState>,
+    /// What every location started as, if there is one such value.
+    pub(crate) background: Option<Value>,
+    /// The estimated size of all boxed values.
+    pub(super) boxed_bytes: u64,
+    /// The number of rows at which those that are back at the background are next removed.
+    sweep_at: usize,
+}
+
+const FEWEST_ROWS_TO_SWEEP: usize = 64;
+
+impl Table {
+    /// A table whose locations all hold `background`, or else are about to be written.
+    pub(super) fn new(layout: Layout, background: Option<Value>, codec: &Codec) -> Self {
+        let Words { tag, payload } = codec.encode(layout.encoding, &background.clone().unwrap_or_default());
+        let (cells, width) = match &layout.shape {
+            Shape::Scalar => (0, 0),
+            Shape::Dense(_) => (layout.cells().unwrap_or(0), 0),
+            Shape::Sparse(keys) => (1, keys.iter().map(|key| width_of(*key)).sum()),
+        };
+        Self {
+            payloads: Array::filled(layout.encoding.element(), cells, payload),
+            tags: Array::filled(Element::U8, if layout.encoding.has_tag() { cells } else { 0 }, tag),
+            rows: Rows::new(width),
+            boxed: HashMap::new(),
+            interned: IndexSet::default(),
+            boxed_bytes: 0,
+            sweep_at: FEWEST_ROWS_TO_SWEEP,
+            layout,
+            background,
+        }
+    }
+
+    /// The cell of a location in the domain: row 0 if the shape is sparse and it has no row.
+    #[inline]
+    pub(crate) fn cell(&self, arguments: &[Value], codec: &Codec) -> usize {
+        match &self.layout.shape {
+            Shape::Scalar => 0,
+            Shape::Dense(axes) => axes.iter().zip(arguments).fold(0, |cell, (axis, argument)| {
+                cell * axis.count() as usize + (axis.number(argument) - axis.low) as usize
+            }),
+            Shape::Sparse(keys) => {
+                let mut key = Key::new();
+                let mut parts = keys.iter().zip(arguments);
+                let known = parts.all(|(of, value)| self.push_key(&mut key, *of, value, codec));
+                if known { self.rows.find(&key) } else { 0 }
+            }
+        }
+    }
+
+    /// Appends the words of one argument, unless it is a boxed value that no key has.
+    fn push_key(&self, key: &mut Key, of: Option<Ordinal>, value: &Value, codec: &Codec) -> bool {
+        match (of, codec.encode(of.map_or(Encoding::Tagged, Encoding::Ordinal), value)) {
+            (Some(_), words) => key.push(words.payload),
+            (None, Words { tag: BOXED, .. }) => match self.interned.get_index_of(value) {
+                Some(position) => key.extend([BOXED, position as i64]),
+                None => return false,
+            },
+            (None, words) => key.extend([words.tag, words.payload]),
+        }
+        true
+    }
+
+    /// The cell of a location in the domain, which gets a row if it needs one.
+    pub(super) fn claim(&mut self, arguments: &[Value], codec: &Codec) -> usize {
+        let cell = self.cell(arguments, codec);
+        let (0, Shape::Sparse(keys)) = (cell, &self.layout.shape) else { return cell };
+        let mut key = Key::new();
+        for (of, argument) in keys.iter().zip(arguments) {
+            while !self.push_key(&mut key, *of, argument, codec) {
+                self.boxed_bytes += bytes_of(argument);
+                self.interned.insert(argument.clone());
+            }
+        }
+        let row = self.rows.push(&key);
+        self.payloads.resize(row + 1, self.payloads.get(0));
+        if self.layout.encoding.has_tag() {
+            self.tags.resize(row + 1, self.tags.get(0));
+        }
+        row
+    }
+
+    /// The arguments that lead to `cell`.
+    pub(crate) fn arguments(&self, mut cell: usize, codec: &Codec) -> Arguments {
+        let ordinal = |of: Ordinal, payload| {
+            codec.decode(Encoding::Ordinal(of), Words { tag: 0, payload }).unwrap_or_default()
+        };
+        match &self.layout.shape {
+            Shape::Scalar => Arguments::new(),
+            Shape::Dense(axes) => {
+                let mut arguments = Arguments::new();
+                for axis in axes.iter().rev() {
+                    arguments.push(ordinal(*axis, axis.low + (cell % axis.count() as usize) as i64));
+                    cell /= axis.count() as usize;
+                }
+                arguments.reverse();
+                arguments
+            }
+            Shape::Sparse(keys) => {
+                let mut words = self.rows.key(cell).iter().copied();
+                let mut next = || words.next().unwrap_or(0);
+                let argument = |of: &Option<Ordinal>| match *of {
+                    Some(of) => ordinal(of, next()),
+                    None => {
+                        let words = Words { tag: next(), payload: next() };
+                        let interned = || self.interned[words.payload as usize].clone();
+                        codec.decode(Encoding::Tagged, words).unwrap_or_else(interned)
+                    }
+                };
+                keys.iter().map(argument).collect()
+            }
+        }
+    }
+
+    /// The cells whose arguments agree with each `Some` of `pattern`, and perhaps others. Row 0 of a
+    /// sparse table is never one.
+    pub(super) fn candidates(&self, pattern: &[Option<Value>], codec: &Codec) -> Vec<u32> {
+        let mut cells = Vec::new();
+        match &self.layout.shape {
+            Shape::Scalar => cells.push(0),
+            Shape::Dense(axes) => {
+                cells.push(0);
+                for (axis, wanted) in axes.iter().zip(pattern) {
+                    let count = axis.count() as u32;
+                    let offsets = wanted.as_ref().map_or(0..=count - 1, |wanted| {
+                        let offset = (axis.number(wanted) - axis.low) as u32;
+                        offset..=offset
+                    });
+                    let within = |outer: &u32| {
+                        let first = outer * count;
+                        offsets.clone().map(move |offset| first + offset)
+                    };
+                    cells = cells.iter().flat_map(within).collect();
+                }
+            }
+            Shape::Sparse(keys) => {
+                let words = key_words(keys, |position| pattern[position].is_some());
+                let mut part = Key::new();
+                let mut bound = keys.iter().zip(pattern).filter_map(|(of, v)| Some((of, v.as_ref()?)));
+                if bound.all(|(of, value)| self.push_key(&mut part, *of, value, codec)) {
+                    part.truncate(words.count_ones() as usize);
+                    self.rows.matching(words, &part, &mut cells);
+                }
+            }
+        }
+        cells
+    }
+
+    /// The words of a cell of a function with arguments.
+    #[inline]
+    pub(crate) fn words(&self, cell: usize) -> Words {
+        let tag = if self.layout.encoding.has_tag() { self.tags.get(cell) } else { 0 };
+        Words { tag, payload: self.payloads.get(cell) }
+    }
+
+    #[inline]
+    pub(super) fn set_words(&mut self, cell: usize, words: Words) {
+        self.payloads.set(cell, words.payload);
+        if self.layout.encoding.has_tag() {
+            self.tags.set(cell, words.tag);
+        }
+    }
+
+    /// The value of `cell`, which holds `words`.
+    #[inline]
+    pub(crate) fn value(&self, cell: usize, words: Words, codec: &Codec) -> Value {
+        codec.decode(self.layout.encoding, words).unwrap_or_else(|| self.boxed_value(cell))
+    }
+
+    pub(crate) fn boxed_value(&self, cell: usize) -> Value {
+        self.boxed.get(&cell).or(self.background.as_ref()).cloned().unwrap_or_default()
+    }
+
+    /// Keeps `value` as the box of `cell`, or nothing.
+    pub(super) fn set_boxed(&mut self, cell: usize, value: Option<Value>) {
+        self.boxed_bytes += value.as_ref().map_or(0, bytes_of);
+        let old = match value {
+            Some(value) => self.boxed.insert(cell, value),
+            None => self.boxed.remove(&cell),
+        };
+        self.boxed_bytes -= old.as_ref().map_or(0, bytes_of);
+    }
+
+    /// Removes the rows that are back at the background, each time the table has doubled. That keeps
+    /// memory flat where keys come and go, at a constant cost for each row.
+    pub(super) fn sweep(&mut self, codec: &Codec) {
+        let (true, Some(background)) = (self.rows.len() >= self.sweep_at, &self.background) else {
+            return;
+        };
+        let value = |table: &Self, row| table.value(row, table.words(row), codec);
+        let live = |row: &usize| value(self, *row) != *background;
+        let live: Vec<usize> = (1..self.rows.len()).filter(live).collect();
+        if 4 * live.len() < 3 * self.rows.len() {
+            let mut swept = Self::new(self.layout.clone(), self.background.clone(), codec);
+            swept.rows = self.rows.emptied();
+            let old = mem::replace(self, swept);
+            for row in live {
+                let (cell, words) = (self.claim(&old.arguments(row, codec), codec), old.words(row));
+                self.set_words(cell, words);
+                if self.layout.encoding == Encoding::Tagged && words.tag == BOXED {
+                    self.set_boxed(cell, Some(value(&old, row)));
+                }
+            }
+        }
+        self.sweep_at = (2 * self.rows.len()).max(FEWEST_ROWS_TO_SWEEP);
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.payloads.bytes() + self.tags.bytes() + self.rows.bytes() + self.boxed_bytes
+    }
+}
