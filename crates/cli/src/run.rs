@@ -51,7 +51,7 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     }
     out.flush()?;
     if options.stats {
-        eprintln!("{:?}", machine.stats());
+        eprintln!("{}", machine.stats());
     }
     Ok(outcome.map_err(rasm::Error::from)?)
 }

@@ -205,8 +205,15 @@ pub fn variant_number(variant: &Variant, statics: &Statics) -> Option<i64> {
 
 impl Tag {
     /// Every tag, in the order of their numbers.
-    pub const ALL: [Self; 7] =
-        [Self::Undef, Self::Bool, Self::Int, Self::Float, Self::Variant, Self::Reserve, Self::Boxed];
+    pub const ALL: [Self; 7] = [
+        Self::Undef,
+        Self::Bool,
+        Self::Int,
+        Self::Float,
+        Self::Variant,
+        Self::Reserve,
+        Self::Boxed,
+    ];
 
     /// The tag and the payload of a value that needs no box.
     #[inline]

@@ -1,5 +1,7 @@
 //! The engines, as the host sees them.
 
+use std::fmt;
+
 /// What runs the steps of a machine. Every engine gives the same results and faults.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -29,4 +31,13 @@ pub struct Stats {
     pub rewrites: u64,
     /// Programs for which Cranelift ran. One whose code was cached does not count.
     pub compilations: u64,
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { aot_steps, jit_steps, interpreted_steps, rewrites, compilations } = self;
+        write!(f, "aot_steps={aot_steps} jit_steps={jit_steps} ")?;
+        write!(f, "interpreted_steps={interpreted_steps} ")?;
+        write!(f, "rewrites={rewrites} compilations={compilations}")
+    }
 }

@@ -59,7 +59,8 @@ impl Fault {
         let Report { cause, step, sources } = &*self.0;
         let step = step.map(|step| format!("step {step}: ")).unwrap_or_default();
         let title = format!("fault[{}]: {step}{}", cause.kind, cause.message);
-        let notes: Vec<_> = cause.culprits.iter().map(|c| (c.source.clone(), c.note.clone())).collect();
+        let notes: Vec<_> =
+            cause.culprits.iter().map(|c| (c.source.clone(), c.note.clone())).collect();
         // Source text shows the rule around a term. Rewritten code has none, so the rule is printed.
         let is_rewritten = |rule: &&Tree| {
             sources.locate(rule.span()).is_none() && notes.iter().all(|(tree, _)| tree != *rule)

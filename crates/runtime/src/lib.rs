@@ -9,3 +9,5 @@ mod store;
 pub use engine::{Engine, Stats};
 pub use error::{Error, ErrorKind, Fault};
 pub use machine::{Builder, Entry, Machine};
+#[doc(hidden)]
+pub use store::{Array, Item};

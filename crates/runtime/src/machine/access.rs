@@ -28,7 +28,8 @@ type Parser = fn(&Sources, SourceId, &Limits) -> Result<Tree, Vec<Diagnostic>>;
 impl Machine {
     /// Evaluates a term in the current state.
     pub fn eval(&mut self, term: &str) -> Result<Value, Error> {
-        let raise = |program: &Program, tree: &_, limits: &_| program.raise_term(tree, &[], true, limits);
+        let raise =
+            |program: &Program, tree: &_, limits: &_| program.raise_term(tree, &[], true, limits);
         let (body, sources) = self.raise_text("<term>", term, parse_term, raise)?;
         let Part::Term(root) = body.root else { return Ok(Value::Undef) };
         let value = self.interpreter().term(&body, root, &[]);
@@ -40,7 +41,8 @@ impl Machine {
         let raise = |program: &Program, tree: &_, limits: &_| program.raise_rule(tree, &[], limits);
         let (body, sources) = self.raise_text("<rule>", rules, parse_rules, raise)?;
         let Part::Rule(root) = body.root else { return Ok(()) };
-        let done = self.transact(|interpreter, updates| interpreter.rule(&body, root, &[], updates));
+        let done =
+            self.transact(|interpreter, updates| interpreter.rule(&body, root, &[], updates));
         Ok(done.map_err(|cause| Fault::new(*cause, None, &sources))?)
     }
 
@@ -66,7 +68,12 @@ impl Machine {
     }
 
     /// Sets a location of monitored state, for the steps to come.
-    pub fn set(&mut self, function: &str, arguments: &[Value], value: impl Into<Value>) -> Result<(), Error> {
+    pub fn set(
+        &mut self,
+        function: &str,
+        arguments: &[Value],
+        value: impl Into<Value>,
+    ) -> Result<(), Error> {
         let (id, value) = (self.state_function(function)?, value.into().canonical());
         let declared = &self.program()[id];
         if !matches!(declared.role, Role::Monitored(_)) {
@@ -75,7 +82,8 @@ impl Machine {
         }
         let arguments = self.in_domain(id, arguments)?;
         if !declared.result.admits(&value) {
-            let message = format!("`{function}` is of type {}, so it cannot be {value}", declared.result);
+            let message =
+                format!("`{function}` is of type {}, so it cannot be {value}", declared.result);
             return Err(Error::new(ErrorKind::Type, message));
         }
         let value = self.frame.session.meter.admit(value).map_err(|cause| self.fault(*cause))?;
@@ -88,8 +96,9 @@ impl Machine {
     /// each nullary function, and each other location that does not have its function's one initial
     /// value.
     pub fn entries(&self) -> impl Iterator<Item = Entry> {
-        let state = self.program().iter().filter(|(id, f)| *id != FunctionId::PGM && f.initial().is_some());
-        state.flat_map(|(id, function)| {
+        let state =
+            self.program().iter().filter(|(id, f)| *id != FunctionId::PGM && f.initial().is_some());
+        state.flat_map(move |(id, function)| {
             let mut entries: Vec<_> = match function.parameters.len() {
                 0 => vec![(Arguments::new(), self.store.read(id, &[]))],
                 arity => self.store.entries(id, &vec![None; arity]).collect(),
@@ -100,7 +109,11 @@ impl Machine {
     }
 
     pub(super) fn entry(&self, function: FunctionId, arguments: Arguments, value: Value) -> Entry {
-        Entry { function: self.program()[function].name.clone(), arguments: arguments.into_vec(), value }
+        Entry {
+            function: self.program()[function].name.clone(),
+            arguments: arguments.into_vec(),
+            value,
+        }
     }
 
     fn state_function(&self, name: &str) -> Result<FunctionId, Error> {
@@ -109,18 +122,23 @@ impl Machine {
         found.ok_or_else(|| {
             let state = program.iter().filter(|(_, function)| function.initial().is_some());
             let similar = suggest(name, state.filter_map(|(_, function)| function.name.as_str()));
-            let hint = similar.map(|other| format!("; did you mean `{other}`?")).unwrap_or_default();
+            let hint =
+                similar.map(|other| format!("; did you mean `{other}`?")).unwrap_or_default();
             Error::new(ErrorKind::Name, format!("the state has no function `{name}`{hint}"))
         })
     }
 
     fn in_domain(&self, function: FunctionId, arguments: &[Value]) -> Result<Arguments, Error> {
-        let (name, domains) = (self.program()[function].name.name(), &self.program()[function].parameters);
+        let (name, domains) =
+            (self.program()[function].name.name(), &self.program()[function].parameters);
         if domains.len() != arguments.len() {
             let message = format!("`{name}` has arity {}, not {}", domains.len(), arguments.len());
             return Err(Error::new(ErrorKind::Type, message));
         }
-        let check = |(domain, argument): (&rasm_semantics::Type, &Value)| match argument.clone().canonical() {
+        let check = |(domain, argument): (&rasm_semantics::Type, &Value)| match argument
+            .clone()
+            .canonical()
+        {
             argument if domain.admits(&argument) && !argument.is_undef() => Ok(argument),
             argument => {
                 let message = format!("{argument} is outside the domain {domain} of `{name}`");

@@ -5,7 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
 use rasm_semantics::{Extern, Outcome, Program, Role, Session};
-use rasm_syntax::{Diagnostic, Limits, SourceId, Sources, Symbol, Value, parse_machine, read_source};
+use rasm_syntax::{
+    Diagnostic, Limits, SourceId, Sources, Symbol, Value, parse_machine, read_source,
+};
 
 use super::Machine;
 use crate::native::{Engines, Frame};
@@ -73,7 +75,8 @@ impl Builder {
     /// Makes the machine from a `.rasm` file.
     pub fn file(self, path: impl AsRef<Path>) -> Result<Machine, Error> {
         let name = path.as_ref().to_string_lossy();
-        let unreadable = |error| Error::new(ErrorKind::Io, format!("cannot read `{name}`: {error}"));
+        let unreadable =
+            |error| Error::new(ErrorKind::Io, format!("cannot read `{name}`: {error}"));
         let text = read_source(path.as_ref(), &self.limits).map_err(unreadable)?;
         self.named_source(&name, &text)
     }

@@ -46,7 +46,11 @@ impl Machine {
         self.journal.0.clear();
         for Change { location, value, .. } in changes {
             let cell = self.store.claim(location.function, &location.arguments);
-            self.journal.0.push((location.function, cell, self.store.value(location.function, cell)));
+            self.journal.0.push((
+                location.function,
+                cell,
+                self.store.value(location.function, cell),
+            ));
             self.store.set(location.function, cell, value);
         }
         let old = next.map(|next| mem::replace(&mut self.frame.program, next));

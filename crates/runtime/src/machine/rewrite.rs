@@ -93,7 +93,10 @@ impl Machine {
         let value = interpreter.term(body, root, &variables)?;
         if !program[function].result.admits(&value) {
             let location = Location { function, arguments: at.into() };
-            check_types(program, &[Change { location, value: value.clone(), source: body.tree.clone() }])?;
+            check_types(
+                program,
+                &[Change { location, value: value.clone(), source: body.tree.clone() }],
+            )?;
         }
         Ok(value)
     }

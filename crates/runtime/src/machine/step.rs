@@ -36,7 +36,10 @@ impl Machine {
             .map(|(f, cell)| (f, self.store.tables[f].arguments(cell, &self.store.codec), cell))
             .collect();
         cells.sort_unstable();
-        Ok(cells.into_iter().map(|(f, at, cell)| self.entry(f, at, self.store.value(f, cell))).collect())
+        Ok(cells
+            .into_iter()
+            .map(|(f, at, cell)| self.entry(f, at, self.store.value(f, cell)))
+            .collect())
     }
 
     /// The cells that the last step gave another value.

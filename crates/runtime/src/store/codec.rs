@@ -36,7 +36,9 @@ impl Codec {
     pub(crate) fn encode(&self, encoding: Encoding, value: &Value) -> Words {
         let (tag, payload) = match (encoding, value) {
             (Encoding::Ordinal(ordinal), _) => (0, ordinal.number(value)),
-            (Encoding::Optional(ordinal), _) => (i64::from(!value.is_undef()), ordinal.number(value)),
+            (Encoding::Optional(ordinal), _) => {
+                (i64::from(!value.is_undef()), ordinal.number(value))
+            }
             (Encoding::Float(_), Value::Float(number)) => (0, number.to_bits() as i64),
             (Encoding::Float(_), _) => (0, f64::NAN.to_bits() as i64),
             (Encoding::Tagged, _) => match Tag::split(value, &self.statics) {

@@ -10,8 +10,8 @@ use rasm_semantics::{Arguments, FunctionId, Program, State};
 use rasm_syntax::Value;
 
 pub use array::{Array, Item};
-pub(crate) use codec::{BOXED, Codec};
 pub use codec::Words;
+pub(crate) use codec::{BOXED, Codec};
 pub(crate) use table::Table;
 
 /// Every location of a machine.
@@ -161,7 +161,8 @@ impl Store {
                 return None;
             }
             let arguments = table.arguments(cell as usize, &self.codec);
-            let agrees = |(wanted, own): (&Option<Value>, _)| wanted.as_ref().is_none_or(|v| v == own);
+            let agrees =
+                |(wanted, own): (&Option<Value>, _)| wanted.as_ref().is_none_or(|v| v == own);
             pattern.iter().zip(&arguments).all(agrees).then_some((arguments, value))
         })
     }

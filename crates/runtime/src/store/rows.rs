@@ -74,7 +74,8 @@ impl Rows {
         let row = self.len();
         self.keys.extend_from_slice(key);
         let Self { width, keys, by_key, indexes, seed } = self;
-        let hash_of = |&row: &u32| hash(*seed, keys[row as usize * *width..][..*width].iter().copied());
+        let hash_of =
+            |&row: &u32| hash(*seed, keys[row as usize * *width..][..*width].iter().copied());
         by_key.insert_unique(hash_of(&(row as u32)), row as u32, hash_of);
         indexes.iter_mut().for_each(|index| index.add(row as u32, keys, *width, *seed));
         row
@@ -84,7 +85,8 @@ impl Rows {
     pub(crate) fn index_by(&mut self, words: u64) {
         if self.indexes.iter().all(|index| index.words != words) {
             let mut index = Index { words, groups: HashTable::new() };
-            (1..self.len()).for_each(|row| index.add(row as u32, &self.keys, self.width, self.seed));
+            (1..self.len())
+                .for_each(|row| index.add(row as u32, &self.keys, self.width, self.seed));
             self.indexes.push(index);
         }
     }
@@ -111,7 +113,8 @@ impl Index {
         let words = self.words;
         let part = |row: u32| select(&keys[row as usize * width..][..width], words);
         let same = |rows: &Vec<u32>| part(rows[0]).eq(part(row));
-        let entry = self.groups.entry(hash(seed, part(row)), same, |rows| hash(seed, part(rows[0])));
+        let entry =
+            self.groups.entry(hash(seed, part(row)), same, |rows| hash(seed, part(rows[0])));
         entry.or_insert_with(Vec::new).into_mut().push(row);
     }
 }

@@ -38,7 +38,8 @@ const FEWEST_ROWS_TO_SWEEP: usize = 64;
 impl Table {
     /// A table whose locations all hold `background`, or else are about to be written.
     pub(super) fn new(layout: Layout, background: Option<Value>, codec: &Codec) -> Self {
-        let Words { tag, payload } = codec.encode(layout.encoding, &background.clone().unwrap_or_default());
+        let Words { tag, payload } =
+            codec.encode(layout.encoding, &background.clone().unwrap_or_default());
         let (cells, width) = match &layout.shape {
             Shape::Scalar => (0, 0),
             Shape::Dense(_) => (layout.cells().unwrap_or(0), 0),
@@ -46,7 +47,11 @@ impl Table {
         };
         Self {
             payloads: Array::filled(layout.encoding.element(), cells, payload),
-            tags: Array::filled(Element::U8, if layout.encoding.has_tag() { cells } else { 0 }, tag),
+            tags: Array::filled(
+                Element::U8,
+                if layout.encoding.has_tag() { cells } else { 0 },
+                tag,
+            ),
             rows: Rows::new(width),
             boxed: HashMap::new(),
             interned: IndexSet::default(),
@@ -116,7 +121,8 @@ impl Table {
             Shape::Dense(axes) => {
                 let mut arguments = Arguments::new();
                 for axis in axes.iter().rev() {
-                    arguments.push(ordinal(*axis, axis.low + (cell % axis.count() as usize) as i64));
+                    arguments
+                        .push(ordinal(*axis, axis.low + (cell % axis.count() as usize) as i64));
                     cell /= axis.count() as usize;
                 }
                 arguments.reverse();
@@ -162,7 +168,8 @@ impl Table {
             Shape::Sparse(keys) => {
                 let words = key_words(keys, |position| pattern[position].is_some());
                 let mut part = Key::new();
-                let mut bound = keys.iter().zip(pattern).filter_map(|(of, v)| Some((of, v.as_ref()?)));
+                let mut bound =
+                    keys.iter().zip(pattern).filter_map(|(of, v)| Some((of, v.as_ref()?)));
                 if bound.all(|(of, value)| self.push_key(&mut part, *of, value, codec)) {
                     part.truncate(words.count_ones() as usize);
                     self.rows.matching(words, &part, &mut cells);
