@@ -7,6 +7,7 @@ use rasm::Machine;
 use crate::Failure;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Options {
     /// The machine
     file: PathBuf,
