@@ -4,6 +4,8 @@
 #![forbid(unsafe_code)]
 
 mod background;
+mod beta;
+mod build;
 mod collapse;
 mod fault;
 mod interpret;
@@ -13,6 +15,7 @@ mod raise;
 mod state;
 
 pub use background::{Total, abridged, definition_node, fill_template};
+pub use beta::beta;
 pub use fault::{Cause, Culprit, FaultKind, Outcome};
 pub use interpret::{
     Extern, Interpreter, Session, Supply, check_types, evaluate_static, node_location,

@@ -3,7 +3,7 @@
 use rasm_syntax::{Node, Tree, Value};
 
 use super::make_room;
-use crate::{Builtin, Cause, FaultKind, Meter, Outcome, Program};
+use crate::{Builtin, Meter, Outcome, Program, beta};
 
 impl Builtin {
     pub(super) fn on_trees(
@@ -27,12 +27,23 @@ impl Builtin {
             (Self::Descendants, [Value::Node(node)]) => list(node.descendants(), meter)?,
             (Self::Signature, [Value::Tree(tree)]) => or_undef(tree.signature().cloned()),
             (Self::Rule, [Value::Tree(tree)]) => or_undef(tree.rule().cloned()),
-            (Self::Beta, [Value::Tree(tree)]) => beta(tree, program, meter)?,
+            (Self::Beta, [Value::Tree(tree)]) => {
+                list(beta(tree, program, meter)?.into_iter(), meter)?
+            }
             _ => {
                 let built = self.build_tree(arguments)?;
                 if let Some(tree) = &built {
-                    // At most one path is new, and the children of its root.
-                    meter.work(tree.children().len() as u64 + u64::from(tree.extent().depth))?;
+                    // The root is new, with its children. A substitution makes a new path too.
+                    let is_shallow = matches!(
+                        self,
+                        Self::Leaf
+                            | Self::LabelHedge
+                            | Self::LabelContext
+                            | Self::LeftExtend
+                            | Self::RightExtend
+                    );
+                    let levels = if is_shallow { 1 } else { tree.extent().depth };
+                    meter.work(tree.children().len() as u64 + u64::from(levels))?;
                 }
                 or_undef(built)
             }
@@ -76,11 +87,6 @@ impl Builtin {
             one => Ok(Some(vec![tree(one)?])),
         }
     }
-}
-
-/// The paper's extraction function.
-fn beta(_rule: &Tree, _program: &Program, _meter: &mut Meter) -> Outcome<Value> {
-    Err(Cause::new(FaultKind::Host, "`beta` is not connected yet"))
 }
 
 fn or_undef(partial: Option<impl Into<Value>>) -> Value {

@@ -73,14 +73,18 @@ pub(super) fn is_unordered(tree: &Tree, update: &Update) -> bool {
 }
 
 fn is_rule_of_pgm(tree: &Tree, update: &Update) -> bool {
+    update.location.function == FunctionId::PGM && is_rule(tree)
+}
+
+/// Whether `tree` has the label of a rule. A term that has one too could not be extended anyway.
+pub(crate) fn is_rule(tree: &Tree) -> bool {
     use Label::*;
-    let is_rule = match tree.form() {
+    match tree.form() {
         Some(Update | Partial | If | Par | Forall | Let | Import) => true,
         Some(Call | Choose | Seq | While | Raise) => true,
         Some(Rule) => tree.children().len() == 1,
         _ => false,
-    };
-    is_rule && update.location.function == FunctionId::PGM
+    }
 }
 
 /// A rule as a `par`, and the number of `rule<…>` wrappers around it, which its parent may need.

@@ -7,7 +7,7 @@ use super::report::Report;
 
 /// The parts of a `func` or `invariant` tree. A type that is `None` is `Any`.
 #[derive(Clone)]
-pub(super) struct Declaration<'t> {
+pub(crate) struct Declaration<'t> {
     pub tree: &'t Tree,
     /// The leaf that holds the name.
     pub head: &'t Tree,
@@ -22,14 +22,14 @@ pub(super) struct Declaration<'t> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Parameter<'t> {
+pub(crate) struct Parameter<'t> {
     pub name: Option<&'t Symbol>,
     pub domain: Option<&'t Tree>,
 }
 
 /// The keyword of a declaration.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Class {
+pub(crate) enum Class {
     Controlled,
     Monitored,
     Derived,
@@ -41,7 +41,7 @@ pub(super) enum Class {
 
 impl<'t> Declaration<'t> {
     /// Reads `tree`, or reports that it is malformed.
-    pub fn read(tree: &'t Tree, report: &mut Report) -> Option<Self> {
+    pub(super) fn read(tree: &'t Tree, report: &mut Report) -> Option<Self> {
         let read = match tree.form() {
             Some(Label::Invariant) => Self::invariant(tree),
             _ => Self::function(tree),
@@ -56,7 +56,8 @@ impl<'t> Declaration<'t> {
         Ok(Self { tree, head, name, class, arity: 0, parameters, result: None, body })
     }
 
-    fn function(tree: &'t Tree) -> Parts<'t, Self> {
+    /// Reads a `func` tree.
+    pub fn function(tree: &'t Tree) -> Parts<'t, Self> {
         let [head, arity, rest @ ..] = all_in(Label::Func, tree)? else { return Err(tree) };
         let (name, arity) = (symbol_in(Label::Name, head)?, number_in(Label::Arity, arity)?);
         let mut rest = rest;

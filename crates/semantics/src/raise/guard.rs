@@ -41,7 +41,8 @@ impl Checker<'_, '_> {
         }
 
         let mut waiting = conjuncts(guard);
-        let mut clauses = self.generate(&variables, &mut waiting);
+        let taken = self.generate(&variables, &mut waiting);
+        let mut clauses: Vec<Clause> = taken.into_iter().map(|(clause, _)| clause).collect();
         for (name, tree) in names {
             let variable = &mut self.variables[self.visible[name].index()];
             if !std::mem::replace(&mut variable.is_bound, true) {
@@ -58,7 +59,11 @@ impl Checker<'_, '_> {
     }
 
     /// Takes the leftmost conjunct that can be taken, until all `variables` are bound or none can.
-    fn generate(&mut self, variables: &[VariableId], waiting: &mut VecDeque<&Tree>) -> Vec<Clause> {
+    pub fn generate<'t>(
+        &mut self,
+        variables: &[VariableId],
+        waiting: &mut VecDeque<&'t Tree>,
+    ) -> Vec<(Clause, &'t Tree)> {
         let mut clauses = Vec::with_capacity(waiting.len());
         let mut variables = variables.iter().peekable();
         let mut position = 0;
@@ -77,7 +82,7 @@ impl Checker<'_, '_> {
                 position = 0;
             }
             let outer = self.report.enter(conjunct);
-            clauses.push(self.clause(reading, conjunct));
+            clauses.push((self.clause(reading, conjunct), conjunct));
             self.report.near = outer;
         }
     }
@@ -261,13 +266,13 @@ impl Checker<'_, '_> {
 }
 
 /// Whether a term with this label starts with bindings.
-fn has_bindings(label: Label) -> bool {
+pub(crate) fn has_bindings(label: Label) -> bool {
     use Label::*;
     matches!(label, ListOf | SetOf | MultisetOf | Each | Exists | Holds | The)
 }
 
 /// The operands of the outermost `and`s of `guard`, from left to right.
-fn conjuncts(guard: &Tree) -> VecDeque<&Tree> {
+pub(super) fn conjuncts(guard: &Tree) -> VecDeque<&Tree> {
     let (mut conjuncts, mut waiting) = (VecDeque::new(), vec![guard]);
     while let Some(tree) = waiting.pop() {
         match binary(tree) {

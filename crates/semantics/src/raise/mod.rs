@@ -10,19 +10,24 @@ mod constants;
 mod declaration;
 mod draft;
 mod guard;
-mod layout;
+pub(crate) mod layout;
 mod machine;
 mod names;
 mod report;
 mod rewrite;
 mod rule;
+mod split;
 mod term;
 mod types;
 
 use rasm_syntax::{Diagnostic, Limits, Symbol, Tree};
 
 use self::checker::{Access, Checker, Sort};
+pub(crate) use self::declaration::{Class, Declaration};
+pub(crate) use self::guard::has_bindings;
+pub(crate) use self::names::is_background;
 use self::report::Report;
+pub(crate) use self::split::{Conjunct, split_guard};
 use crate::{Body, Kind, Program};
 
 impl Program {
