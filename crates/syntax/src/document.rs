@@ -47,16 +47,26 @@ pub fn pgm_of(declarations: &[Tree]) -> Tree {
     let pgm = [Tree::leaf(Label::Name, Symbol::from(Label::Pgm)), Tree::leaf(Label::Arity, 0)];
     let mut signature = vec![Tree::new(Label::Func, pgm)];
     let mut main = None;
-    for function in declarations.iter().filter(|tree| tree.form() == Some(Label::Func)) {
-        let kind = function.part(Label::Kind).and_then(|kind| kind.symbol_under(Label::Kind));
-        match (kind.and_then(Symbol::as_str), function.declared_name().and_then(Symbol::as_str)) {
-            (Some("const" | "extern"), _) | (Some("rule"), Some("init")) => {}
-            (Some("rule"), Some("main")) => main = main.or(function.part(Label::Rule)),
-            _ => signature.push(function.clone()),
+    for function in declarations.iter().filter(|declaration| is_in_pgm(declaration)) {
+        if is_rule(function, "main") {
+            main = main.or(function.part(Label::Rule));
+        } else {
+            signature.push(function.clone());
         }
     }
     let main = main.cloned().unwrap_or_else(|| Tree::new(Label::Rule, [Tree::new(Label::Par, [])]));
     Tree::new(Label::Pgm, [Tree::new(Label::Signature, signature), main])
+}
+
+/// Whether a declaration becomes part of `pgm`.
+pub(crate) fn is_in_pgm(declaration: &Tree) -> bool {
+    declaration.form() == Some(Label::Func)
+        && !matches!(declaration.kind(), Some("const" | "extern"))
+        && !is_rule(declaration, "init")
+}
+
+fn is_rule(function: &Tree, name: &str) -> bool {
+    function.kind() == Some("rule") && function.declared_name() == Some(&name.into())
 }
 
 struct Loader<'a> {

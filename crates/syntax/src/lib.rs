@@ -9,11 +9,13 @@ mod lexer;
 mod limits;
 mod operator;
 mod parser;
+mod printer;
 mod shape;
 mod source;
 mod span;
 mod stack;
 mod suggest;
+mod text;
 mod value;
 
 pub use diagnostic::Diagnostic;
@@ -21,10 +23,15 @@ pub use document::{Document, parse_machine, pgm_of};
 pub use label::Label;
 pub use limits::{Limit, Limits};
 pub use parser::{parse_declaration, parse_rules, parse_term};
+pub use printer::{
+    print_any, print_declaration, print_document, print_machine, print_program, print_rule,
+    print_term,
+};
 pub use source::{DecodeError, Position, Sources, decode, read_source};
 pub use span::{SourceId, Span};
 pub use stack::deeper;
 pub use suggest::suggest;
+pub use text::SyntaxError;
 pub use value::{
     Enumeration, Extent, Home, List, Multiset, Node, Set, Symbol, Text, Tree, Value, Variant,
 };

@@ -16,6 +16,34 @@ impl Tree {
         }
     }
 
+    /// The `t` of `label<t>`.
+    pub(crate) fn only(&self, label: Label) -> Option<&Tree> {
+        if let [only] = self.under(label)? { Some(only) } else { None }
+    }
+
+    /// The `n` of the leaf `label(n)`, unless it is negative.
+    pub(crate) fn count_under(&self, label: Label) -> Option<usize> {
+        match *self.value() {
+            Value::Int(count) if self.form() == Some(label) => count.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// The kind of a function that is not controlled.
+    pub(crate) fn kind(&self) -> Option<&str> {
+        self.part(Label::Kind)?.symbol_under(Label::Kind)?.as_str()
+    }
+
+    /// Whether this has the form of a type. Whether its names are types is for the checker to say.
+    pub(crate) fn is_type(&self) -> bool {
+        use Label::*;
+        match self.application() {
+            Some((".." | "..=", [_, _])) => true,
+            Some((name, [_])) => name != "-",
+            _ => matches!(self.form(), Some(Name | Tuple | Optional | Splice)),
+        }
+    }
+
     /// The first child with this label.
     pub(crate) fn part(&self, label: Label) -> Option<&Tree> {
         self.children().iter().find(|child| child.form() == Some(label))

@@ -12,7 +12,9 @@ impl Parser<'_> {
         let first = self.token;
         let (mut variables, mut guard) = (Vec::new(), None);
         self.chain(|p| {
-            loop {
+            // A rewrite can make bindings without variables, and they must have a source too.
+            let mut has_more = !p.at(Keyword::With);
+            while has_more {
                 let start = p.token;
                 let pattern = p.pattern(&mut variables)?;
                 if p.at(Keyword::In) || pattern.form() == Some(Label::Tuple) {
@@ -23,10 +25,9 @@ impl Parser<'_> {
                     p.link()?;
                     guard = Some(conjoin(guard.take(), generator));
                 }
-                if !p.eat(Kind::Comma) {
-                    return Ok(());
-                }
+                has_more = p.eat(Kind::Comma);
             }
+            Ok(())
         })?;
         let variables = self.node(first, Label::Term, variables);
         if self.eat(Keyword::With) {

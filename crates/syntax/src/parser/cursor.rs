@@ -49,11 +49,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses `item`s with commas between them, and perhaps after them, up to a `close` token.
-    pub(super) fn separated(
+    pub(super) fn separated<T>(
         &mut self,
         close: Kind,
-        mut item: impl FnMut(&mut Self) -> Parse,
-    ) -> Parse<Vec<Tree>> {
+        mut item: impl FnMut(&mut Self) -> Parse<T>,
+    ) -> Parse<Vec<T>> {
         let mut items = Vec::new();
         while !self.at(close) {
             items.push(item(self)?);
@@ -76,7 +76,12 @@ impl<'a> Parser<'a> {
     /// Like [`Self::name`], where a keyword is a name too.
     pub(super) fn word(&mut self, label: Label) -> Parse {
         let first = self.token;
-        let symbol = match first.kind {
+        self.symbol().map(|symbol| self.leaf(first, label, symbol))
+    }
+
+    /// An identifier, a keyword or a quoted name.
+    pub(super) fn symbol(&mut self) -> Parse<Symbol> {
+        Ok(match self.token.kind {
             Kind::Name | Kind::Keyword(_) => {
                 let word = self.bump().text(self.text);
                 Symbol::new(word.strip_prefix("r#").unwrap_or(word))
@@ -86,8 +91,7 @@ impl<'a> Parser<'a> {
                 Symbol::new(&self.string()?)
             }
             _ => return Err(self.unexpected("a name")),
-        };
-        Ok(self.leaf(first, label, symbol))
+        })
     }
 
     pub(super) fn string(&mut self) -> Parse<String> {

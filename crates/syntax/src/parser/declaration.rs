@@ -53,7 +53,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn at_declaration(&self) -> bool {
-        let is_call = self.at(Keyword::Rule) && self.next.kind == Kind::OpenParen;
+        let is_call = (self.at(Keyword::Rule) || self.at(Keyword::Const))
+            && self.next.kind == Kind::OpenParen;
         !is_call && self.keyword().is_some_and(Keyword::starts_declaration)
     }
 

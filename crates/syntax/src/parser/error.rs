@@ -201,7 +201,8 @@ impl<'a> Parser<'a> {
 
     /// Skips what is left of the faulty declaration at `first`.
     pub(super) fn skip_declaration(&mut self, first: Token) {
-        if self.token == first {
+        // A keyword in place of the name begins no declaration.
+        if self.token == first || self.previous == first {
             self.bump();
         }
         // A declaration after a `{` is in a `drop`.

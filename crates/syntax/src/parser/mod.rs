@@ -4,6 +4,7 @@
 //! [`Reported`] to the rule or declaration around it, and parsing resumes at the next.
 
 mod binding;
+mod constant;
 mod cursor;
 mod declaration;
 mod error;

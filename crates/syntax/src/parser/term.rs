@@ -111,10 +111,10 @@ impl<'a> Parser<'a> {
         Ok(term)
     }
 
-    fn primary(&mut self) -> Parse {
+    pub(super) fn primary(&mut self) -> Parse {
         let first = self.token;
         match first.kind {
-            Kind::Number | Kind::Minus => Ok(self.number()),
+            Kind::Number | Kind::Minus => self.number(),
             Kind::String => self.string().map(|text| self.leaf(first, Label::Const, text)),
             Kind::Hash => {
                 self.bump();
@@ -139,6 +139,7 @@ impl<'a> Parser<'a> {
                     let name = self.word(Label::Name)?;
                     self.applied(first, name)
                 }
+                Keyword::Const if self.next.kind == Kind::OpenParen => self.constant(),
                 Keyword::Raise => self.raise().and_then(|raise| self.applied(first, raise)),
                 Keyword::Drop => self.quotation(),
                 Keyword::If => self.conditional(Label::Term),
@@ -151,14 +152,15 @@ impl<'a> Parser<'a> {
     }
 
     /// A number with its sign, which is part of it so that the least `Int` can be written.
-    fn number(&mut self) -> Tree {
+    pub(super) fn number(&mut self) -> Parse {
         let first = self.token;
         let negative = self.eat(Kind::Minus);
-        let value = literal::number(self.bump().text(self.text), negative).unwrap_or_else(|why| {
+        let digits = self.expect(Kind::Number, "a number")?.text(self.text);
+        let value = literal::number(digits, negative).unwrap_or_else(|why| {
             self.report(Diagnostic::new(self.since(first), why));
             Value::Undef
         });
-        self.leaf(first, Label::Const, value)
+        Ok(self.leaf(first, Label::Const, value))
     }
 
     /// `callee`, or its application if arguments follow.

@@ -2,14 +2,14 @@
 
 use super::term::as_function;
 use super::{Parse, Parser};
-use crate::lexer::{Kind, Token};
+use crate::lexer::{Keyword, Kind, Token};
 use crate::operator::Precedence;
-use crate::{Diagnostic, Label, Tree};
+use crate::{Diagnostic, Label};
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parse {
         let ty = self.type_or_bound()?;
-        if !is_type(&ty) {
+        if !ty.is_type() {
             let error = Diagnostic::new(ty.span(), "expected a type, found a term");
             self.report(error.with_help("a type is a name or a range, such as `Int` or `0..10`"));
         }
@@ -33,7 +33,8 @@ impl Parser<'_> {
         match (self.token.kind, self.next.kind) {
             (Kind::OpenParen, _) => self.parenthesised(Self::type_or_bound),
             (Kind::Name, Kind::Less) => self.collection_type(),
-            (Kind::Name | Kind::Tilde | Kind::Number | Kind::Minus | Kind::Dollar, _) => {
+            (Kind::Name | Kind::Tilde | Kind::Number | Kind::Minus | Kind::Dollar, _)
+            | (Kind::Keyword(Keyword::If | Keyword::Let | Keyword::The | Keyword::Raise), _) => {
                 self.prefixed(Precedence::Range)
             }
             _ => Err(self.unexpected("a type")),
@@ -55,17 +56,5 @@ impl Parser<'_> {
             self.close_bracket(open, Kind::Greater, ">")?;
         }
         Ok(self.node(first, Label::Apply, [name, element]))
-    }
-}
-
-/// Whether `tree` has the form of a type. Whether its names are types is for the checker to say.
-fn is_type(tree: &Tree) -> bool {
-    match tree.application() {
-        Some((".." | "..=", [_, _])) => true,
-        Some((name, [_])) => name != "-",
-        _ => matches!(
-            tree.form(),
-            Some(Label::Name | Label::Tuple | Label::Optional | Label::Splice)
-        ),
     }
 }

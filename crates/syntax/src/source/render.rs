@@ -5,14 +5,15 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Source, Sources};
+use super::{Position, Source, Sources};
+use crate::printer::print_start;
 use crate::{Diagnostic, Span, Tree};
 
 /// The most lines of a span that are shown.
 const MOST_LINES: usize = 6;
-/// The most bytes of a line that are shown whole.
-const LONGEST_LINE: usize = 160;
-/// What is shown of a longer line, on each side of the span's start.
+/// The most bytes of a line that is shown.
+const LONGEST_LINE: usize = 2000;
+/// What is quoted of a longer line, from the span's start.
 const WINDOW: usize = 50;
 /// The most bytes of a message or of a printed tree that are shown.
 const LONGEST_TEXT: usize = 2000;
@@ -64,22 +65,27 @@ impl Sources {
         let marked = |text: String, range| {
             Snippet::source(text).annotation(AnnotationKind::Primary.span(range).label(label))
         };
-        if let Some(source) = self.holding(span) {
-            let position = source.position(span.start as usize);
-            let (line, column) = (position.line as usize, position.column as usize);
-            let (text, range) = source.excerpt(span.start as usize..span.end as usize);
-            let origin = Origin::path(&source.name).line(line).char_column(column);
-            return vec![origin.into(), marked(text, range).line_start(line).into()];
+        let Some(source) = self.holding(span) else {
+            let Some(text) = tree.map(printed) else { return Vec::new() };
+            let whole = 0..text.len();
+            return vec![marked(text, whole).line_numbering(false).fold(false).into()];
+        };
+        let (start, end) = (span.start as usize, span.end as usize);
+        let Position { line, column, .. } = source.position(start);
+        if let Some((text, range)) = source.excerpt(start..end) {
+            return vec![marked(text, range).path(&source.name).line_start(line as usize).into()];
         }
-        let Some(text) = tree.map(printed) else { return Vec::new() };
-        let whole = 0..text.len();
-        vec![marked(text, whole).line_numbering(false).fold(false).into()]
+        let origin = Origin::path(&source.name).line(line as usize).char_column(column as usize);
+        let rest = &source.text[start..source.text.floor_char_boundary(start + WINDOW)];
+        let quoted = format!("at `{}…` {note}", rest.lines().next().unwrap_or_default());
+        vec![origin.into(), Level::NOTE.message(quoted.trim_end().to_owned()).into()]
     }
 }
 
 impl Source {
-    /// The lines around `span`, and its place in them. Of a large span, that is only its start.
-    fn excerpt(&self, span: Range<usize>) -> (String, Range<usize>) {
+    /// The lines around `span`, or else the first of them, and its place there. `None` if even that
+    /// line is too long to show.
+    fn excerpt(&self, span: Range<usize>) -> Option<(String, Range<usize>)> {
         let text = self.text.as_str();
         let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |at| from + at);
         let start = self.line_of(span.start).1;
@@ -87,29 +93,19 @@ impl Source {
             let mut lines = text[start..end].lines().enumerate();
             lines.all(|(index, line)| index < MOST_LINES && line.len() <= LONGEST_LINE)
         };
-        let ends = [line_end(span.end), line_end(span.start)];
-        let shown = match ends.into_iter().find(|&end| is_brief(end)) {
-            Some(end) => start..end,
-            None => {
-                let from = text.floor_char_boundary(span.start.saturating_sub(WINDOW));
-                from.max(start)..text.floor_char_boundary(span.start + WINDOW).min(ends[1])
-            }
-        };
-        let before = if shown.start > start { "..." } else { "" };
-        let after = if shown.end < ends[1] { "..." } else { "" };
-        let body = text[shown.clone()].trim_end_matches('\r');
-        let place = |offset: usize| (offset - shown.start).min(body.len()) + before.len();
-        (format!("{before}{body}{after}"), place(span.start)..place(span.end))
+        let end = [span.end, span.start].map(line_end).into_iter().find(|&end| is_brief(end))?;
+        let shown = text[start..end].trim_end_matches('\r');
+        let place = |offset: usize| (offset - start).min(shown.len());
+        Some((shown.to_owned(), place(span.start)..place(span.end)))
     }
 }
 
 fn renderer(colour: bool) -> Renderer {
-    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.term_width(2 * LONGEST_LINE)
+    if colour { Renderer::styled() } else { Renderer::plain() }
 }
 
 fn printed(tree: &Tree) -> String {
-    shorten(&tree.to_string()).into_owned()
+    shorten(&print_start(tree, LONGEST_TEXT)).into_owned()
 }
 
 fn shorten(text: &str) -> Cow<'_, str> {

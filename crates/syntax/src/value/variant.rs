@@ -14,12 +14,9 @@ pub struct Enumeration {
 impl Enumeration {
     /// The enum `name`, with these variants in ascending order.
     pub fn new(name: &Symbol, variants: impl IntoIterator<Item = Symbol>) -> Self {
-        let name = name.name().into_owned();
-        let variant = |(index, own): (usize, Symbol)| {
-            Variant(Arc::new(Declared { of: name.clone(), index, name: own.name().into_owned() }))
-        };
+        let variant = |(index, own)| Variant::new(name, index, &own);
         let variants = variants.into_iter().enumerate().map(variant).collect();
-        Self { name, variants }
+        Self { name: name.name().into_owned(), variants }
     }
 
     /// Its name.
@@ -51,6 +48,15 @@ struct Declared {
 }
 
 impl Variant {
+    /// The variant `name`, at `index` in the enum `of`.
+    pub(crate) fn new(of: &Symbol, index: usize, name: &Symbol) -> Self {
+        Self(Arc::new(Declared {
+            of: of.name().into_owned(),
+            index,
+            name: name.name().into_owned(),
+        }))
+    }
+
     /// Its name.
     pub fn name(&self) -> &str {
         &self.0.name
