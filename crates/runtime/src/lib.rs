@@ -8,6 +8,8 @@ mod store;
 
 pub use engine::{Engine, Stats};
 pub use error::{Error, ErrorKind, Fault};
+#[doc(hidden)]
+pub use machine::generated;
 pub use machine::{Builder, Entry, Machine};
 #[doc(hidden)]
 pub use store::{Array, Item};

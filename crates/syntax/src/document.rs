@@ -27,7 +27,19 @@ pub fn parse_machine(
     read: &mut dyn FnMut(&str) -> io::Result<String>,
     limits: &Limits,
 ) -> Result<Document, Vec<Diagnostic>> {
-    let path = normalise(Path::new(sources.name(root).unwrap_or_default()));
+    let path = sources.name(root).unwrap_or_default().to_owned();
+    parse_machine_at(sources, root, &path, read, limits)
+}
+
+/// Like [`parse_machine`], for a text whose `use`s are resolved as if it were the file `path`.
+pub fn parse_machine_at(
+    sources: &mut Sources,
+    root: SourceId,
+    path: &str,
+    read: &mut dyn FnMut(&str) -> io::Result<String>,
+    limits: &Limits,
+) -> Result<Document, Vec<Diagnostic>> {
+    let path = normalise(Path::new(path));
     let mut loader = Loader {
         size: sources.text(root).map_or(0, str::len) as u64,
         sources,

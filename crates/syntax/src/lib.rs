@@ -19,7 +19,7 @@ mod text;
 mod value;
 
 pub use diagnostic::Diagnostic;
-pub use document::{Document, parse_machine, pgm_of};
+pub use document::{Document, parse_machine, parse_machine_at, pgm_of};
 pub use label::Label;
 pub use limits::{Limit, Limits};
 pub use parser::{parse_declaration, parse_rules, parse_term};

@@ -3,6 +3,7 @@
 mod access;
 mod build;
 mod commit;
+pub mod generated;
 mod rewrite;
 mod step;
 

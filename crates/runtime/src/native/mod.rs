@@ -21,9 +21,14 @@ impl Frame {
     }
 }
 
+/// The native code that `rasm!` made for a machine's first program.
+pub struct Precompiled {}
+
 #[derive(Clone, Default)]
 pub(crate) struct Engines {
     choice: Engine,
+    /// The macro's code, and the program that it was made for.
+    precompiled: Option<(&'static Precompiled, Arc<Program>)>,
 }
 
 impl Engines {
@@ -33,6 +38,15 @@ impl Engines {
 
     pub(crate) fn choose(&mut self, engine: Engine) {
         self.choice = engine;
+    }
+
+    /// Takes the macro's `code` for the program `first`, which may have been rewritten since.
+    pub(crate) fn set_precompiled(
+        &mut self,
+        code: Option<&'static Precompiled>,
+        first: &Arc<Program>,
+    ) {
+        self.precompiled = code.map(|code| (code, first.clone()));
     }
 
     pub(crate) fn program_changed(&mut self) {}

@@ -1,0 +1,45 @@
+//! The machine's source and its native step, as a static of the user's program.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::emit;
+use crate::source::Source;
+
+/// A module `__rasm` with the static `EMBEDDED`. In it, no name of the user's is in scope.
+pub(super) fn module(source: &Source) -> TokenStream {
+    let Source { text, document, program, .. } = source;
+    let text_of = |id| text.sources.text(id).unwrap_or_default();
+    let (name, own) = (text.sources.name(text.root).unwrap_or_default(), text_of(text.root));
+    let (path, first_line) = (text.file.as_deref().unwrap_or_default(), text.first_line);
+    let (paths, texts): (Vec<_>, Vec<_>) =
+        document.files.iter().map(|(path, id)| (path, text_of(*id))).unzip();
+    // Only a file that rustc itself reads makes cargo build again when it changes.
+    let read = text.file.iter().chain(paths.iter().copied());
+    let read = read.map(|path| text.folder.join(path).to_string_lossy().into_owned());
+    let native = emit::native_code(program);
+    quote! {
+        mod __rasm {
+            use ::rasm::__private::{Embedded, EmbeddedText};
+
+            #(const _: &[u8] = include_bytes!(#read);)*
+
+            pub(super) static EMBEDDED: Embedded = Embedded::new(
+                EmbeddedText {
+                    name: #name,
+                    first_line: #first_line,
+                    text: #own,
+                    path: #path,
+                    files: &[#((#paths, #texts)),*],
+                },
+                native::code,
+            );
+
+            mod native {
+                pub(super) fn code() -> Option<&'static ::rasm::__private::Precompiled> {
+                    #native
+                }
+            }
+        }
+    }
+}
