@@ -4,6 +4,7 @@
 
 mod diagnostic;
 mod document;
+mod format;
 mod label;
 mod lexer;
 mod limits;
@@ -20,6 +21,7 @@ mod value;
 
 pub use diagnostic::Diagnostic;
 pub use document::{Document, parse_machine, parse_machine_at, pgm_of};
+pub use format::format_source;
 pub use label::Label;
 pub use limits::{Limit, Limits};
 pub use parser::{parse_declaration, parse_rules, parse_term};

@@ -80,6 +80,7 @@ impl Parser<'_> {
             }
             _ => self.function(first, keyword)?,
         };
+        self.outline_form(first);
         self.eat(Kind::Semicolon);
         Ok(declaration)
     }

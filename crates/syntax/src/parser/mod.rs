@@ -8,6 +8,7 @@ mod constant;
 mod cursor;
 mod declaration;
 mod error;
+mod outline;
 mod rule;
 mod term;
 mod types;
@@ -18,6 +19,7 @@ use std::mem;
 use crate::lexer::{Kind, Lexer, Token};
 use crate::{Diagnostic, Limit, Limits, SourceId, Sources, Span, Tree, deeper};
 pub(crate) use declaration::File;
+pub(crate) use outline::{Outline, outline};
 
 /// Parses a text that is one term.
 pub fn parse_term(
@@ -94,6 +96,9 @@ struct Parser<'a> {
     blocks: Vec<(Token, Token)>,
     /// The declared names that look like operators, such as `AND`.
     lookalikes: OnceCell<Vec<&'a str>>,
+
+    /// Kept only for the formatter.
+    outline: Option<Outline>,
 }
 
 impl<'a> Parser<'a> {
@@ -125,6 +130,7 @@ impl<'a> Parser<'a> {
             failed_at: None,
             blocks: Vec::new(),
             lookalikes: OnceCell::new(),
+            outline: None,
         })
     }
 

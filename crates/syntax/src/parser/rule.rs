@@ -54,9 +54,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn rule(&mut self) -> Parse {
-        self.nested(|p| match p.keyword() {
+        let first = self.token;
+        let rule = self.nested(|p| match p.keyword() {
             Some(Keyword::Skip) => {
-                let first = p.bump();
+                p.bump();
                 Ok(p.node(first, Label::Par, []))
             }
             Some(Keyword::If) => p.conditional(Label::Rule),
@@ -77,7 +78,9 @@ impl Parser<'_> {
             Some(Keyword::Import) => p.import(),
             Some(Keyword::Switch) => p.switch(),
             _ => p.update_or_call(),
-        })
+        })?;
+        self.outline_form(first);
+        Ok(rule)
     }
 
     /// The tree `label<parts>`, written between the current keyword and `close`.
@@ -105,10 +108,12 @@ impl Parser<'_> {
         if !self.eat(keyword) {
             return Ok(wrap(Label::Rule, self.node(self.token, Label::Par, [])));
         }
-        if keyword == Keyword::Otherwise {
-            self.eat(Kind::Colon);
+        if keyword != Keyword::Otherwise {
+            return self.block();
         }
-        self.block()
+        let first = self.previous;
+        self.eat(Kind::Colon);
+        self.block().inspect(|_| self.outline_form(first))
     }
 
     /// `if … endif`, whose branches are each a [`Label::Term`] or a [`Label::Rule`].
@@ -116,6 +121,7 @@ impl Parser<'_> {
         let open = self.token;
         let conditional = self.branches(open, branch)?;
         self.close_block(open, Keyword::Endif)?;
+        self.outline_form(open);
         Ok(conditional.at(self.since(open)))
     }
 
@@ -159,6 +165,7 @@ impl Parser<'_> {
             self.node(first, Label::Apply, [self.operator(first, "="), subject.clone(), value]);
         self.expect(Kind::Colon, "`:`")?;
         let then = self.block()?;
+        self.outline_form(first);
         let otherwise = if self.at(Keyword::Case) {
             wrap(Label::Rule, self.nested(|p| p.cases(subject))?)
         } else {

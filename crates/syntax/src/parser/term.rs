@@ -38,6 +38,7 @@ impl<'a> Parser<'a> {
                         p.refuse_chain(level);
                     }
                     p.link()?;
+                    p.outline_infix();
                     let operator = p.pass_operator(text);
                     let right = p.term_from(least_right)?;
                     left = p.node(first, Label::Apply, [operator, left, right]);

@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod encodings;
+mod formatting;
 mod generate;
 mod layouts;
 mod limits;
