@@ -1,8 +1,10 @@
 //! A compiler for reflective Abstract State Machines.
 
 pub use rasm_macro::rasm;
-pub use rasm_runtime::{Builder, Engine, Entry, Error, ErrorKind, Fault, Machine, Stats};
-pub use rasm_semantics::FaultKind;
+pub use rasm_runtime::{
+    Action, Builder, Engine, Entry, Error, ErrorKind, Fault, Machine, Stats, Update,
+};
+pub use rasm_semantics::{Diff, Edit, FaultKind, NodeUpdate, diff};
 pub use rasm_syntax::{
     Limit, Limits, List, Multiset, Node, Set, Symbol, SyntaxError, Text, Tree, Value, Variant,
 };

@@ -3,3 +3,6 @@
 mod case;
 mod engines;
 mod macros;
+mod paper;
+mod parts;
+mod trees;

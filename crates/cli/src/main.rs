@@ -1,7 +1,9 @@
 //! The `rasm` command.
 
+mod equiv;
 mod load;
 mod run;
+mod witness;
 
 use std::io;
 use std::process::ExitCode;
@@ -16,6 +18,10 @@ enum Command {
     Run(run::Options),
     /// Check a machine without taking a step
     Check(load::Options),
+    /// Print the terms whose values decide what the rule does: its bounded exploration witness
+    Witness(witness::Options),
+    /// Run two machines side by side, and compare their states outside `pgm`
+    Equiv(equiv::Options),
 }
 
 /// Why a command did not succeed.
@@ -24,6 +30,8 @@ enum Failure {
     Machine(rasm::Error),
     /// The output could not be written.
     Output(io::Error),
+    /// Two runs differ, as the output says.
+    Different,
 }
 
 impl From<rasm::Error> for Failure {
@@ -42,6 +50,8 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(options) => run::run(&options),
         Command::Check(options) => options.load().map(drop),
+        Command::Witness(options) => witness::run(&options),
+        Command::Equiv(options) => equiv::run(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -52,6 +62,7 @@ fn main() -> ExitCode {
             eprintln!("error: cannot write the output: {error}");
             ExitCode::from(2)
         }
+        Err(Failure::Different) => ExitCode::FAILURE,
         Err(Failure::Machine(error)) => {
             eprintln!("{error}");
             ExitCode::from(if error.fault().is_some() { 1 } else { 2 })

@@ -10,6 +10,6 @@ pub use engine::{Engine, Stats};
 pub use error::{Error, ErrorKind, Fault};
 #[doc(hidden)]
 pub use machine::generated;
-pub use machine::{Builder, Entry, Machine};
+pub use machine::{Action, Builder, Entry, Machine, Update};
 #[doc(hidden)]
 pub use store::{Array, Item};

@@ -7,6 +7,7 @@ mod background;
 mod beta;
 mod build;
 mod collapse;
+mod diff;
 mod fault;
 mod interpret;
 mod meter;
@@ -16,6 +17,7 @@ mod state;
 
 pub use background::{Total, abridged, definition_node, fill_template};
 pub use beta::beta;
+pub use diff::{Diff, Edit, NodeUpdate, diff};
 pub use fault::{Cause, Culprit, FaultKind, Outcome};
 pub use interpret::{
     Extern, Interpreter, Session, Supply, check_types, evaluate_static, node_location,

@@ -3,7 +3,9 @@
 mod access;
 mod build;
 mod commit;
+mod compare;
 pub mod generated;
+mod inspect;
 mod rewrite;
 mod step;
 
@@ -15,6 +17,7 @@ use rasm_syntax::{Limits, Sources, Tree};
 
 pub use access::Entry;
 pub use build::Builder;
+pub use inspect::{Action, Update};
 
 use crate::native::{Engines, Frame};
 use crate::store::Store;

@@ -21,14 +21,14 @@ use crate::{Builtin, Cause, FaultKind, Meter, Outcome, Program, abridged};
 /// The multiset comprehensions that β gives for a rule tree, or for the rule of a program tree.
 pub fn beta(tree: &Tree, program: &Program, meter: &mut Meter) -> Outcome<Vec<Tree>> {
     let (pgm, rule) = match tree.form() {
-        Some(Label::Pgm) => (tree, tree.rule().ok_or(tree).or_fault()?),
+        Some(Label::Pgm) => (tree, tree.get(&[1]).ok_or(tree).or_fault()?),
         _ => (&program.pgm, tree),
     };
     let signature = pgm.signature().map_or(&[][..], Tree::children);
     meter.work(signature.len() as u64)?;
     let declared = signature.iter().filter_map(|tree| Declaration::function(tree).ok());
     let definitions = declared.map(|declaration| (declaration.name, declaration)).collect();
-    let (scope, main) = (Scope::new(program), pgm.rule());
+    let (scope, main) = (Scope::new(program), pgm.get(&[1]));
     let mut extraction =
         Extraction { program, meter, definitions, main, scope, calls: Vec::new(), size: 0 };
     let witness = extraction.body(rule, &[])?;

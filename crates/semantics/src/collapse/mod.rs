@@ -11,6 +11,7 @@ mod sublocations;
 use rasm_syntax::Value;
 use smallvec::SmallVec;
 
+pub(crate) use extend::is_rule;
 use groups::Groups;
 pub(crate) use shared::{LARGEST_MIX, family_of, may_share};
 

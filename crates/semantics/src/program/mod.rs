@@ -129,7 +129,8 @@ pub enum Role {
 pub enum Initial {
     /// One value, of the function's type, for all locations.
     Uniform(Value),
-    /// A term to evaluate when the function comes to exist: once, if it only depends on an `extern`.
+    /// A term to evaluate when the function comes to exist: once, if it names no parameter
+    /// but depends on an `extern`, or faults.
     Computed {
         /// The initialiser.
         body: Arc<Body>,

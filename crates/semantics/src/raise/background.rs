@@ -190,7 +190,7 @@ fn misapplied<'t>(
         (Builtin::Div, [Kind::Float, Kind::Float]) => Some("`/` divides `Float`s".into()),
         (Builtin::Add, [Kind::String | Kind::List(_), _]) => Some("`concat` joins them".into()),
         (Builtin::Insert, [Kind::List(_), _]) => Some("`append` adds to a list".into()),
-        (_, [Kind::Int, Kind::Float]) if index == 1 && overloads(builtin).len() > 1 => Some(
+        (_, [Kind::Int, Kind::Float]) if index == 1 => Some(
             "`Int` and `Float` never mix: convert with `float`, `floor`, `ceil` or `round`".into(),
         ),
         _ => conversion(kinds[index], &wanted, sources[index]),

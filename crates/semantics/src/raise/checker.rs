@@ -58,7 +58,7 @@ pub(super) struct Variable {
     pub is_bound: bool,
     /// Whether the pattern that is being checked has it further left.
     pub is_matched: bool,
-    shadows: Option<VariableId>,
+    pub shadows: Option<VariableId>,
 }
 
 impl<'a, 'c> Checker<'a, 'c> {

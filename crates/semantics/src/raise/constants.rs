@@ -182,8 +182,10 @@ impl<'t> Search<'_, 't> {
             first.is_some_and(|variable| variable.index() < function.parameters.len())
         });
         let Some(naming) = naming else {
-            return Some(match standing {
-                Standing::Known => Initial::Uniform(self.typed_value(id, &body)?),
+            // Values refuse no program. A fault here comes again when the function is made.
+            let known = standing == Standing::Known;
+            return Some(match known.then(|| evaluate_static(program, &body, &report.limits)) {
+                Some(Ok(value)) if function.result.admits(&value) => Initial::Uniform(value),
                 _ => Initial::Computed { body, per_location: false },
             });
         };

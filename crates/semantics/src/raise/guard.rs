@@ -46,8 +46,13 @@ impl Checker<'_, '_> {
         for (name, tree) in names {
             let variable = &mut self.variables[self.visible[name].index()];
             if !std::mem::replace(&mut variable.is_bound, true) {
+                let hides = variable.shadows.is_some() || self.program.names.contains_key(name);
                 let name = name.name();
-                let help = format!("add `{name} in D`, `{name} = t`, or `f({name})` for state `f`");
+                let mut help =
+                    format!("add `{name} in D`, `{name} = t`, or `f({name})` for state `f`");
+                if hides {
+                    help += &format!("; the new `{name}` hides the other in all of the guard");
+                }
                 self.report.advise(tree, format!("the guard does not bound `{name}`"), Some(help));
             }
         }

@@ -113,6 +113,12 @@ impl Map {
             let Part::Term(term) = body.root else { panic!("an initialiser is a term") };
             if !per_location {
                 let value = Interpreter::new(program, self, session).term(body, term, &[])?;
+                if !declared.result.admits(&value) {
+                    return Err(Cause::new(
+                        FaultKind::Type,
+                        "an initial value is outside its type",
+                    ));
+                }
                 self.backgrounds.insert(function, value);
                 continue;
             }

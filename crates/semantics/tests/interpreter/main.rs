@@ -2,7 +2,10 @@
 
 mod beta;
 mod cases;
+mod checker;
+mod diffs;
 mod faults;
+mod kinds;
 mod limits;
 mod machine;
 mod session;

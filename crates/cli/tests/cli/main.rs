@@ -1,0 +1,3 @@
+//! The `rasm` command, run as a user runs it.
+
+mod paper;
