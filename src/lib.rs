@@ -1,8 +1,11 @@
 //! A compiler for reflective Abstract State Machines.
 
 pub use rasm_macro::rasm;
+#[cfg(feature = "serde")]
+pub use rasm_runtime::Snapshot;
 pub use rasm_runtime::{
-    Action, Builder, Engine, Entry, Error, ErrorKind, Fault, Machine, Stats, Update,
+    Action, Builder, Engine, Entry, Error, ErrorKind, Fault, FromValue, Handle, HostError,
+    Interrupter, IntoArguments, Machine, Number, Revision, Rewrite, Stats, Update,
 };
 pub use rasm_semantics::{Diff, Edit, FaultKind, NodeUpdate, diff};
 pub use rasm_syntax::{

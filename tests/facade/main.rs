@@ -1,8 +1,16 @@
 //! The library, through its public surface.
 
+mod access;
 mod case;
 mod engines;
+#[cfg(feature = "tracing")]
+mod events;
+mod host;
 mod macros;
 mod paper;
 mod parts;
+mod rewrites;
+#[cfg(feature = "serde")]
+mod snapshots;
+mod support;
 mod trees;

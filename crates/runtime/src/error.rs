@@ -1,10 +1,11 @@
 //! What the host is told when something goes wrong.
 
-use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use rasm_semantics::{Cause, FaultKind};
-use rasm_syntax::{Diagnostic, Sources, Tree, Value};
+use rasm_syntax::{Diagnostic, Sources, Symbol, Tree, Value};
 
 /// A step that was not taken. The machine is as it was before the step, and can go on.
 ///
@@ -21,6 +22,8 @@ struct Report {
 
 impl Fault {
     pub(crate) fn new(cause: Cause, step: Option<u64>, sources: &Arc<Sources>) -> Self {
+        #[cfg(feature = "tracing")]
+        tracing::warn!(target: "rasm", kind = %cause.kind, step, cause = cause.message, "fault");
         Self(Box::new(Report { cause, step, sources: sources.clone() }))
     }
 
@@ -32,6 +35,11 @@ impl Fault {
     /// The step that faulted, counted from 1, or `None` for a fault outside a step.
     pub fn step(&self) -> Option<u64> {
         self.0.step
+    }
+
+    /// Whether this is the `limit` fault of an [`Interrupter`](crate::Interrupter).
+    pub fn is_interrupt(&self) -> bool {
+        self.0.cause.is_interrupt
     }
 
     /// The cause, in one sentence.
@@ -97,7 +105,18 @@ pub enum ErrorKind {
     Name,
     /// The host gave a value, or asked for a location, outside its type.
     Type,
+    /// A [`Handle`](crate::Handle) is of another machine, or of a function that is gone.
+    Handle,
+    /// A snapshot or a [`Revision`](crate::Revision) is of another machine.
+    OtherMachine,
+    /// A snapshot is truncated or altered, or is none.
+    Damaged,
+    /// A snapshot is in a format of a later version.
+    NewerVersion,
 }
+
+/// Why an `extern` function failed, or a hook refused: any error, or `"text".into()`.
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
@@ -106,6 +125,19 @@ impl Error {
 
     pub(crate) fn rejected(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Self {
         Self(Box::new(Problem::Rejected(diagnostics, sources)))
+    }
+
+    pub(crate) fn io(verb: &str, path: &Path, error: io::Error) -> Self {
+        Self::new(ErrorKind::Io, format!("cannot {verb} `{}`: {error}", path.display()))
+    }
+
+    /// Names the function whose value did not convert.
+    #[cold]
+    pub(crate) fn about(mut self, function: &Symbol) -> Self {
+        if let Problem::Other(_, message) = &mut *self.0 {
+            *message = format!("in `{}`: {message}", function.name());
+        }
+        self
     }
 
     /// Its kind.

@@ -1,15 +1,21 @@
 //! The store, the step, and the choice of engine. Use it through the `rasm` library.
 
+mod convert;
 mod engine;
 mod error;
 mod machine;
 mod native;
 mod store;
 
+pub use convert::{FromValue, IntoArguments};
 pub use engine::{Engine, Stats};
-pub use error::{Error, ErrorKind, Fault};
+pub use error::{Error, ErrorKind, Fault, HostError};
+#[cfg(feature = "serde")]
+pub use machine::Snapshot;
 #[doc(hidden)]
 pub use machine::generated;
-pub use machine::{Action, Builder, Entry, Machine, Update};
+pub use machine::{
+    Action, Builder, Entry, Handle, Interrupter, Machine, Number, Revision, Rewrite, Update,
+};
 #[doc(hidden)]
 pub use store::{Array, Item};

@@ -61,6 +61,8 @@ pub struct Cause {
     pub rule: Option<Tree>,
     /// A suggestion.
     pub help: Option<String>,
+    /// Whether the host ended the step from another thread.
+    pub is_interrupt: bool,
 }
 
 /// A term or an update that a fault blames.
@@ -77,7 +79,8 @@ impl Cause {
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Box<Self> {
         let (message, values, culprits) = (message.into(), Vec::new(), Vec::new());
-        Box::new(Self { kind, message, location: None, values, culprits, rule: None, help: None })
+        let (location, rule, help, is_interrupt) = (None, None, None, false);
+        Box::new(Self { kind, message, location, values, culprits, rule, help, is_interrupt })
     }
 
     /// Blames `source` too.

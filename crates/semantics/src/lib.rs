@@ -21,6 +21,7 @@ pub use diff::{Diff, Edit, NodeUpdate, diff};
 pub use fault::{Cause, Culprit, FaultKind, Outcome};
 pub use interpret::{
     Extern, Interpreter, Session, Supply, check_types, evaluate_static, node_location,
+    panic_message,
 };
 pub use meter::Meter;
 pub use program::*;

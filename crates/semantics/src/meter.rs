@@ -44,7 +44,7 @@ impl Meter {
             return Err(self.exceeded(Limit::Work));
         }
         if self.interrupt.load(Ordering::Relaxed) {
-            return Err(Cause::new(FaultKind::Limit, "the host interrupted the step"));
+            return Err(interrupted());
         }
         Ok(())
     }
@@ -83,4 +83,11 @@ impl Meter {
     pub fn exceeded(&self, limit: Limit) -> Box<Cause> {
         Cause::new(FaultKind::Limit, self.limits.exceeded(limit))
     }
+}
+
+#[cold]
+fn interrupted() -> Box<Cause> {
+    let mut cause = Cause::new(FaultKind::Limit, "the host interrupted the step");
+    cause.is_interrupt = true;
+    cause
 }

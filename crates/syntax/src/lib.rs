@@ -34,6 +34,8 @@ pub use span::{SourceId, Span};
 pub use stack::deeper;
 pub use suggest::suggest;
 pub use text::SyntaxError;
+#[cfg(feature = "serde")]
+pub use value::serial;
 pub use value::{
     Enumeration, Extent, Home, List, Multiset, Node, Set, Symbol, Text, Tree, Value, Variant,
 };

@@ -50,7 +50,8 @@ impl Tree {
     }
 
     /// The name that a declaration declares.
-    pub(crate) fn declared_name(&self) -> Option<&Symbol> {
+    #[doc(hidden)]
+    pub fn declared_name(&self) -> Option<&Symbol> {
         self.children().first()?.symbol_under(Label::Name)
     }
 

@@ -1,11 +1,12 @@
 //! The host's access to the state, by name.
 
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, mem};
 
-use rasm_semantics::{Arguments, Body, FunctionId, Part, Program, Role, State};
+use rasm_semantics::{Arguments, Body, Function, FunctionId, Part, Program, Role, State, abridged};
 use rasm_syntax::{
-    Diagnostic, Limits, SourceId, Sources, Symbol, Tree, Value, parse_rules, parse_term, suggest,
+    Diagnostic, Limit, Limits, SourceId, Sources, Symbol, Tree, Value, parse_rules, parse_term,
+    suggest,
 };
 
 use super::Machine;
@@ -33,7 +34,7 @@ impl Machine {
         let (body, sources) = self.raise_text("<term>", term, parse_term, raise)?;
         let Part::Term(root) = body.root else { return Ok(Value::Undef) };
         let value = self.interpreter().term(&body, root, &[]);
-        Ok(value.map_err(|cause| Fault::new(*cause, None, &sources))?)
+        Ok(value.map_err(|cause| self.fault_in(*cause, &sources))?)
     }
 
     /// Runs rules once, under all the checks of a step, but without counting as one.
@@ -41,9 +42,10 @@ impl Machine {
         let raise = |program: &Program, tree: &_, limits: &_| program.raise_rule(tree, &[], limits);
         let (body, sources) = self.raise_text("<rule>", rules, parse_rules, raise)?;
         let Part::Rule(root) = body.root else { return Ok(()) };
-        let done =
-            self.transact(|interpreter, updates| interpreter.rule(&body, root, &[], updates));
-        Ok(done.map_err(|cause| Fault::new(*cause, None, &sources))?)
+        let done = self.outside_step(|machine| {
+            machine.transact(|interpreter, updates| interpreter.rule(&body, root, &[], updates))
+        });
+        Ok(done.map_err(|cause| self.fault_in(*cause, &sources))?)
     }
 
     fn raise_text(
@@ -61,10 +63,12 @@ impl Machine {
         }
     }
 
-    /// The value of a location of controlled or monitored state.
+    /// The value of a location of controlled or monitored state. [`read`](Self::read) is typed.
     pub fn get(&self, function: &str, arguments: &[Value]) -> Result<Value, Error> {
-        let id = self.state_function(function)?;
-        Ok(self.store.read(id, &self.in_domain(id, arguments)?))
+        let (function, mut arguments) =
+            (self.state_function(function)?, Arguments::from(arguments));
+        self.check_location(function, &mut arguments)?;
+        Ok(self.store.read(function, &arguments))
     }
 
     /// Sets a location of monitored state, for the steps to come.
@@ -74,22 +78,11 @@ impl Machine {
         arguments: &[Value],
         value: impl Into<Value>,
     ) -> Result<(), Error> {
-        let (id, value) = (self.state_function(function)?, value.into().canonical());
-        let declared = &self.program()[id];
-        if !matches!(declared.role, Role::Monitored(_)) {
-            let message = format!("`{function}` is controlled, so only a rule updates it");
-            return Err(Error::new(ErrorKind::Name, message));
-        }
-        let arguments = self.in_domain(id, arguments)?;
-        if !declared.result.admits(&value) {
-            let message =
-                format!("`{function}` is of type {}, so it cannot be {value}", declared.result);
-            return Err(Error::new(ErrorKind::Type, message));
-        }
-        let value = self.frame.session.meter.admit(value).map_err(|cause| self.fault(*cause))?;
-        self.store.sweep();
-        self.store.write(id, &arguments, value);
-        Ok(())
+        self.set_input(
+            self.state_function(function)?,
+            &mut Arguments::from(arguments),
+            value.into(),
+        )
     }
 
     /// The state outside `pgm`, in the order of the declarations and then ascending by arguments:
@@ -98,14 +91,19 @@ impl Machine {
     pub fn entries(&self) -> impl Iterator<Item = Entry> {
         let state =
             self.program().iter().filter(|(id, f)| *id != FunctionId::PGM && f.initial().is_some());
-        state.flat_map(move |(id, function)| {
-            let mut entries: Vec<_> = match function.parameters.len() {
-                0 => vec![(Arguments::new(), self.store.read(id, &[]))],
-                arity => self.store.entries(id, &vec![None; arity]).collect(),
-            };
-            entries.sort_unstable();
-            entries.into_iter().map(move |(arguments, value)| self.entry(id, arguments, value))
+        state.flat_map(move |(id, _)| {
+            let locations = self.locations_of(id).into_iter();
+            locations.map(move |(arguments, value)| self.entry(id, arguments, value))
         })
+    }
+
+    pub(super) fn locations_of(&self, function: FunctionId) -> Vec<(Arguments, Value)> {
+        let mut locations: Vec<_> = match self.program()[function].parameters.len() {
+            0 => vec![(Arguments::new(), self.store.read(function, &[]))],
+            arity => self.store.entries(function, &vec![None; arity]).collect(),
+        };
+        locations.sort_unstable();
+        locations
     }
 
     pub(super) fn entry(&self, function: FunctionId, arguments: Arguments, value: Value) -> Entry {
@@ -117,35 +115,101 @@ impl Machine {
     }
 
     fn state_function(&self, name: &str) -> Result<FunctionId, Error> {
+        self.find(name, "state", |function| function.initial().is_some())
+    }
+
+    /// The function `name`, which must be one that `fits`. An error calls such a one `sort`.
+    pub(super) fn find(
+        &self,
+        name: &str,
+        sort: &str,
+        fits: impl Fn(&Function) -> bool,
+    ) -> Result<FunctionId, Error> {
         let program = self.program();
-        let found = program.find(&Symbol::new(name)).filter(|&id| program[id].initial().is_some());
-        found.ok_or_else(|| {
-            let state = program.iter().filter(|(_, function)| function.initial().is_some());
-            let similar = suggest(name, state.filter_map(|(_, function)| function.name.as_str()));
+        program.find(&Symbol::new(name)).filter(|&id| fits(&program[id])).ok_or_else(|| {
+            let fitting = program.names.iter().filter(|&(_, &id)| fits(&program[id]));
+            let similar = suggest(name, fitting.filter_map(|(name, _)| name.as_str()));
             let hint =
                 similar.map(|other| format!("; did you mean `{other}`?")).unwrap_or_default();
-            Error::new(ErrorKind::Name, format!("the state has no function `{name}`{hint}"))
+            Error::new(ErrorKind::Name, format!("the machine has no {sort} `{name}`{hint}"))
         })
     }
 
-    fn in_domain(&self, function: FunctionId, arguments: &[Value]) -> Result<Arguments, Error> {
-        let (name, domains) =
-            (self.program()[function].name.name(), &self.program()[function].parameters);
-        if domains.len() != arguments.len() {
-            let message = format!("`{name}` has arity {}, not {}", domains.len(), arguments.len());
+    pub(super) fn set_input(
+        &mut self,
+        function: FunctionId,
+        arguments: &mut [Value],
+        value: Value,
+    ) -> Result<(), Error> {
+        self.check_monitored(function)?;
+        self.check_location(function, arguments)?;
+        let (declared, value) = (&self.program()[function], self.admit(value)?);
+        if !declared.result.admits(&value) {
+            let (name, of, value) = (declared.name.name(), &declared.result, abridged(&value));
+            let message = format!("`{name}` is of type {of}, so it cannot be {value}");
             return Err(Error::new(ErrorKind::Type, message));
         }
-        let check = |(domain, argument): (&rasm_semantics::Type, &Value)| match argument
-            .clone()
-            .canonical()
-        {
-            argument if domain.admits(&argument) && !argument.is_undef() => Ok(argument),
-            argument => {
-                let message = format!("{argument} is outside the domain {domain} of `{name}`");
-                Err(Error::new(ErrorKind::Type, message))
-            }
+        self.store.sweep();
+        let cell = self.store.claim(function, arguments);
+        let old = self.store.value(function, cell);
+        let before = self.store.bytes();
+        self.store.set(function, cell, value);
+        if self.store.bytes() > self.limits().memory && self.store.bytes() >= before {
+            self.store.set(function, cell, old);
+            return Err(self.fault(*self.frame.session.meter.exceeded(Limit::Memory)).into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_monitored(&self, function: FunctionId) -> Result<(), Error> {
+        let declared = &self.program()[function];
+        let why = match declared.role {
+            Role::Monitored(_) => return Ok(()),
+            Role::Controlled(_) => "is controlled, so only a rule updates it",
+            _ => "is not state, so it cannot be set",
         };
-        domains.iter().zip(arguments).map(check).collect()
+        Err(Error::new(ErrorKind::Name, format!("`{}` {why}", declared.name.name())))
+    }
+
+    /// Makes the host's `arguments` canonical, unless they lead to no location of `function`.
+    pub(super) fn check_location(
+        &self,
+        function: FunctionId,
+        arguments: &mut [Value],
+    ) -> Result<(), Error> {
+        self.check_arguments(function, arguments)?;
+        let declared = &self.program()[function];
+        let mut pairs = declared.parameters.iter().zip(&*arguments);
+        let outside =
+            pairs.find(|(domain, argument)| argument.is_undef() || !domain.admits(argument));
+        outside.map_or(Ok(()), |(domain, argument)| {
+            let (name, argument) = (declared.name.name(), abridged(argument));
+            let message = format!("{argument} is outside the domain {domain} of `{name}`");
+            Err(Error::new(ErrorKind::Type, message))
+        })
+    }
+
+    /// Makes the host's `arguments` canonical, unless they are too few, too many or too large.
+    pub(super) fn check_arguments(
+        &self,
+        function: FunctionId,
+        arguments: &mut [Value],
+    ) -> Result<(), Error> {
+        let declared = &self.program()[function];
+        if declared.parameters.len() != arguments.len() {
+            let (name, arity) = (declared.name.name(), declared.parameters.len());
+            let message = format!("`{name}` has arity {arity}, not {}", arguments.len());
+            return Err(Error::new(ErrorKind::Type, message));
+        }
+        for argument in arguments {
+            *argument = self.admit(mem::take(argument))?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn admit(&self, value: Value) -> Result<Value, Fault> {
+        self.frame.session.meter.admit(value.canonical()).map_err(|cause| self.fault(*cause))
     }
 }
 

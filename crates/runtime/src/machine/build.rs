@@ -1,18 +1,19 @@
 //! From source text to the initial state.
 
+use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::{fmt, io};
 
 use rasm_semantics::{Extern, Outcome, Program, Role, Session};
 use rasm_syntax::{
-    Diagnostic, Limits, SourceId, Sources, Symbol, Value, parse_machine, read_source,
+    Diagnostic, Document, Limits, SourceId, Sources, Symbol, Value, parse_machine, read_source,
 };
 
 use super::Machine;
+use super::history::History;
 use crate::native::{Engines, Frame};
 use crate::store::Store;
-use crate::{Error, ErrorKind, Stats};
+use crate::{Error, HostError, Stats};
 
 impl Machine {
     /// Makes a machine from source text. A `use` is relative to the working directory.
@@ -35,7 +36,7 @@ impl Machine {
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Builder {
-    limits: Limits,
+    pub(super) limits: Limits,
     seed: u64,
     externs: Vec<(Symbol, Extern)>,
 }
@@ -57,11 +58,12 @@ impl Builder {
     /// is called is up to the engine, so its results should depend on its arguments alone.
     pub fn function<F>(mut self, name: &str, function: F) -> Self
     where
-        F: FnMut(&[Value]) -> Result<Value, String> + Send + 'static,
+        F: FnMut(&[Value]) -> Result<Value, HostError> + Send + 'static,
     {
         let function = Mutex::new(function);
         let call = move |arguments: &[Value]| {
-            function.lock().unwrap_or_else(PoisonError::into_inner)(arguments).map(Value::canonical)
+            function.lock().unwrap_or_else(PoisonError::into_inner)(arguments)
+                .map_err(|error| error.to_string())
         };
         self.externs.push((Symbol::new(name), Arc::new(call)));
         self
@@ -74,32 +76,36 @@ impl Builder {
 
     /// Makes the machine from a `.rasm` file.
     pub fn file(self, path: impl AsRef<Path>) -> Result<Machine, Error> {
-        let name = path.as_ref().to_string_lossy();
-        let unreadable =
-            |error| Error::new(ErrorKind::Io, format!("cannot read `{name}`: {error}"));
-        let text = read_source(path.as_ref(), &self.limits).map_err(unreadable)?;
-        self.named_source(&name, &text)
+        let text = read_file(path.as_ref(), &self.limits)?;
+        self.named_source(&path.as_ref().to_string_lossy(), &text)
     }
 
     /// Makes the machine from source text, as if it were the file `name`.
     pub fn named_source(self, name: &str, text: &str) -> Result<Machine, Error> {
         let (mut sources, limits) = (Sources::default(), self.limits);
         let root = sources.add(name, text);
-        let mut read = |path: &str| read_source(Path::new(path), &limits);
-        let (program, sources) = check(sources, root, &mut read, &limits)?;
-        self.start(program, sources)
+        let program = parse(&mut sources, root, &limits)
+            .and_then(|document| Program::new(document.name, &document.declarations, &limits));
+        match program {
+            Ok(program) => self.start(Arc::new(program), Arc::new(sources)),
+            Err(diagnostics) => Err(Error::rejected(diagnostics, Arc::new(sources))),
+        }
     }
 
     /// Makes the initial state of a checked program.
     #[doc(hidden)]
     pub fn start(self, program: Arc<Program>, sources: Arc<Sources>) -> Result<Machine, Error> {
         let mut machine = self.without_state(program, sources)?;
-        machine.initialise().map_err(|cause| machine.fault(*cause))?;
+        machine.outside_step(Machine::initialise).map_err(|cause| machine.fault(*cause))?;
         Ok(machine)
     }
 
     /// A machine whose store has no functions yet.
-    fn without_state(self, program: Arc<Program>, sources: Arc<Sources>) -> Result<Machine, Error> {
+    pub(super) fn without_state(
+        self,
+        program: Arc<Program>,
+        sources: Arc<Sources>,
+    ) -> Result<Machine, Error> {
         let mut session = Session::new(self.limits);
         session.supply.random = self.seed;
         let mut missing = Vec::new();
@@ -117,6 +123,9 @@ impl Builder {
         }
         Ok(Machine {
             store: Store::new(&program),
+            history: History::new(program.clone()),
+            control: Default::default(),
+            installed: Default::default(),
             frame: Frame::new(program, session),
             engines: Engines::default(),
             journal: Default::default(),
@@ -127,19 +136,17 @@ impl Builder {
     }
 }
 
-/// Parses and checks the machine in `root`. `read` gives the text of each file that it uses.
-pub(crate) fn check(
-    mut sources: Sources,
+pub(super) fn read_file(path: &Path, limits: &Limits) -> Result<String, Error> {
+    read_source(path, limits).map_err(|error| Error::io("read", path, error))
+}
+
+/// Parses the text `root`, and the files that it uses.
+pub(super) fn parse(
+    sources: &mut Sources,
     root: SourceId,
-    read: &mut dyn FnMut(&str) -> io::Result<String>,
     limits: &Limits,
-) -> Result<(Arc<Program>, Arc<Sources>), Error> {
-    let program = parse_machine(&mut sources, root, read, limits)
-        .and_then(|document| Program::new(document.name, &document.declarations, limits));
-    match program {
-        Ok(program) => Ok((Arc::new(program), Arc::new(sources))),
-        Err(diagnostics) => Err(Error::rejected(diagnostics, Arc::new(sources))),
-    }
+) -> Result<Document, Vec<Diagnostic>> {
+    parse_machine(sources, root, &mut |path| read_source(Path::new(path), limits), limits)
 }
 
 impl Machine {

@@ -25,7 +25,8 @@ impl Machine {
         let evaluated = evaluate(&mut self.interpreter(), &mut updates);
         self.frame.updates = updates;
         let committed = evaluated.and_then(|()| self.collapse()).and_then(|set| self.commit(set));
-        if committed.is_err() {
+        if let Err(cause) = &committed {
+            self.acknowledge(cause);
             self.frame.session.supply = supply;
         }
         committed
@@ -73,7 +74,7 @@ impl Machine {
     }
 
     /// Completes the new state, and holds it to the limits and the invariants.
-    fn accept_state(&mut self) -> Outcome<()> {
+    pub(super) fn accept_state(&mut self) -> Outcome<()> {
         if self.store.len() < self.program().functions.len() {
             self.create_functions()?;
         }

@@ -78,6 +78,7 @@ impl Machine {
         let evaluated = interpreter.run(FunctionId::MAIN, &mut updates);
         let outcome = evaluated.and_then(|()| conclude(&mut interpreter, updates));
         self.frame.session.supply = supply;
+        let outcome = outcome.inspect_err(|cause| self.acknowledge(cause));
         outcome.map_err(|cause| Fault::new(*cause, Some(self.steps + 1), &self.sources))
     }
 

@@ -1,12 +1,21 @@
 //! A running machine.
 
 mod access;
+mod arrays;
 mod build;
 mod commit;
 mod compare;
+mod control;
+mod domain;
 pub mod generated;
+mod handle;
+mod history;
 mod inspect;
+mod install;
+mod interrupt;
 mod rewrite;
+#[cfg(feature = "serde")]
+mod snapshot;
 mod step;
 
 use std::fmt;
@@ -16,22 +25,31 @@ use rasm_semantics::{Cause, Interpreter, Program};
 use rasm_syntax::{Limits, Sources, Tree};
 
 pub use access::Entry;
+pub use arrays::Number;
 pub use build::Builder;
+pub use control::Rewrite;
+pub use handle::Handle;
+pub use history::Revision;
 pub use inspect::{Action, Update};
+pub use interrupt::Interrupter;
+#[cfg(feature = "serde")]
+pub use snapshot::Snapshot;
 
 use crate::native::{Engines, Frame};
 use crate::store::Store;
 use crate::{Engine, Fault, Stats};
 
 /// A reflective Abstract State Machine, with its state.
-#[derive(Clone)]
 pub struct Machine {
     store: Store,
     /// The program, and whatever else a step works with beside the state.
     frame: Frame,
     engines: Engines,
     journal: commit::Journal,
+    control: control::Control,
+    history: history::History,
     sources: Arc<Sources>,
+    installed: install::Installed,
     steps: u64,
     stats: Stats,
 }
@@ -101,7 +119,33 @@ impl Machine {
 
     /// A fault outside any step.
     fn fault(&self, cause: Cause) -> Fault {
-        Fault::new(cause, None, &self.sources)
+        self.fault_in(cause, &self.sources)
+    }
+
+    /// The same, in text that the host gave.
+    fn fault_in(&self, cause: Cause, sources: &Arc<Sources>) -> Fault {
+        self.acknowledge(&cause);
+        Fault::new(cause, None, sources)
+    }
+}
+
+/// A clone goes its own way, with its own [`Interrupter`]. It shares the `extern`s and the hook.
+impl Clone for Machine {
+    fn clone(&self) -> Self {
+        let mut frame = self.frame.clone();
+        frame.session.meter.interrupt = Arc::default();
+        Self {
+            store: self.store.clone(),
+            frame,
+            engines: self.engines.clone(),
+            journal: self.journal.clone(),
+            control: self.control.clone(),
+            history: self.history.clone(),
+            sources: self.sources.clone(),
+            installed: self.installed.clone(),
+            steps: self.steps,
+            stats: self.stats,
+        }
     }
 }
 

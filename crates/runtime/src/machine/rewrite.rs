@@ -10,18 +10,22 @@ use rasm_semantics::{
 use rasm_syntax::{Diagnostic, Limit, Tree, Value};
 
 use super::Machine;
+use super::domain::Ascending;
 
 impl Machine {
     /// The program of the next state, whose `pgm` differs from this one's. Nothing is changed yet.
     pub(super) fn raise_program(&mut self, pgm: &Tree, update: &Tree) -> Outcome<Arc<Program>> {
-        match self.program().rewritten(pgm, &self.limits()) {
-            Ok(program) => Ok(Arc::new(program)),
-            Err(diagnostics) => Err(refusal(diagnostics).blaming(update, "rewrites `pgm`")),
-        }
+        let raised = self.program().rewritten(pgm, &self.limits()).map_err(refusal);
+        let approved = raised.and_then(|program| self.approve(&program).map(|()| program));
+        approved.map(Arc::new).map_err(|cause| cause.blaming(update, "rewrites `pgm`"))
     }
 
     /// Takes note of a rewrite that has been committed.
     pub(super) fn rewritten(&mut self, _old: Arc<Program>) {
+        let step = self.step_under_way();
+        #[cfg(feature = "tracing")]
+        tracing::info!(target: "rasm", machine = self.name(), step, "rewrite");
+        self.history.record(self.program().clone(), step.unwrap_or(self.steps));
         self.stats.rewrites += 1;
         self.engines.program_changed();
     }
@@ -49,7 +53,7 @@ impl Machine {
         Ok(())
     }
 
-    fn check_room(&mut self, layout: &Layout) -> Outcome<()> {
+    pub(super) fn check_room(&mut self, layout: &Layout) -> Outcome<()> {
         let (Shape::Dense(_), Some(cells)) = (&layout.shape, layout.cells()) else { return Ok(()) };
         let meter = &mut self.frame.session.meter;
         if cells as u64 > meter.limits.dense_size {
@@ -62,26 +66,14 @@ impl Machine {
 
     /// Evaluates an initialiser at each location, in ascending order.
     fn fill(&mut self, function: FunctionId, body: &Body, domains: &[Type]) -> Outcome<()> {
-        let counts: Vec<u128> = domains.iter().map(|d| d.cardinality().unwrap_or(0)).collect();
-        if counts.contains(&0) {
-            return Ok(());
-        }
-        let mut positions = vec![0; domains.len()];
-        let mut arguments: Vec<Value> = domains.iter().map(|domain| domain.nth(0)).collect();
         self.frame.session.meter.reset(self.store.bytes());
-        loop {
+        Ascending::new(domains).try_for_each(|arguments| {
+            self.frame.session.meter.work(1)?;
             let value = self.initial_value(function, body, &arguments)?;
             let before = self.store.bytes();
             self.store.write(function, &arguments, value);
-            self.frame.session.meter.hold(self.store.bytes() - before)?;
-            let Some(axis) = (0..domains.len()).rfind(|&i| positions[i] + 1 < counts[i]) else {
-                return Ok(());
-            };
-            for later in axis..domains.len() {
-                positions[later] = if later == axis { positions[axis] + 1 } else { 0 };
-                arguments[later] = domains[later].nth(positions[later]);
-            }
-        }
+            self.frame.session.meter.hold(self.store.bytes() - before)
+        })
     }
 
     fn initial_value(&mut self, function: FunctionId, body: &Body, at: &[Value]) -> Outcome<Value> {

@@ -20,7 +20,7 @@ use rasm_syntax::{Limit, Limits, Value, deeper};
 use overlay::Overlay;
 use rules::Place;
 use sequence::Sequence;
-pub use session::{Extern, Session};
+pub use session::{Extern, Session, panic_message};
 pub(crate) use stored::location_name;
 pub use stored::{check_types, node_location};
 pub use supply::Supply;

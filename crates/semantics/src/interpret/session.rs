@@ -63,7 +63,8 @@ impl Session {
     }
 }
 
-fn panic_message(payload: &(dyn Any + Send)) -> &str {
+/// What a caught panic said.
+pub fn panic_message(payload: &(dyn Any + Send)) -> &str {
     let formatted = payload.downcast_ref::<String>().map(String::as_str);
     formatted.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }

@@ -48,6 +48,11 @@ impl Sources {
         id
     }
 
+    /// Forgets a text. Trees that were written in it are shown as printed source from now on.
+    pub fn remove(&mut self, id: SourceId) {
+        self.0.remove(&id);
+    }
+
     /// The text that was added as `id`.
     pub fn text(&self, id: SourceId) -> Option<&str> {
         Some(&self.0.get(&id)?.text)

@@ -62,6 +62,11 @@ impl List {
         self.0.front.as_ref().map_or(0, |front| front.len())
     }
 
+    #[cfg(feature = "serde")]
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub(super) fn extent(&self) -> Extent {
         self.0.extent
     }

@@ -1,11 +1,14 @@
 //! The values of the base set. All are immutable, and cheap to clone.
 
 mod algebra;
+mod convert;
 mod display;
 mod extent;
 mod list;
 mod multiset;
 mod node;
+#[cfg(feature = "serde")]
+pub mod serial;
 mod set;
 mod symbol;
 mod text;
@@ -199,24 +202,5 @@ impl Hash for Value {
             Self::Tree(tree) => tree.hash(state),
             Self::Node(node) => node.hash(state),
         }
-    }
-}
-
-macro_rules! wrap {
-    ($($variant:ident($from:ty)),*) => {$(
-        impl From<$from> for Value {
-            fn from(value: $from) -> Self {
-                Self::$variant(value.into())
-            }
-        }
-    )*};
-}
-
-wrap!(Bool(bool), Int(i64), Int(i32), String(&str), String(String), String(Text), Symbol(Symbol));
-wrap!(Variant(Variant), List(List), Set(Set), Multiset(Multiset), Tree(Tree), Node(Node));
-
-impl From<f64> for Value {
-    fn from(number: f64) -> Self {
-        Self::float(number)
     }
 }

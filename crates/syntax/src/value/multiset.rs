@@ -75,6 +75,11 @@ impl Multiset {
         }
     }
 
+    #[cfg(feature = "serde")]
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub(super) fn extent(&self) -> Extent {
         self.0.extent
     }

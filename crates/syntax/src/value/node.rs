@@ -105,6 +105,17 @@ impl Node {
         path
     }
 
+    #[cfg(feature = "serde")]
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    /// The parent, and which of its children this is.
+    #[cfg(feature = "serde")]
+    pub(super) fn above(&self) -> Option<&(Node, usize)> {
+        self.0.above.as_ref()
+    }
+
     /// A node counts as one part, or the list of a tree's nodes would be of quadratic size.
     pub(super) fn extent(&self) -> Extent {
         let home = self.home().map_or(0, |home| home.arguments.extent().depth);

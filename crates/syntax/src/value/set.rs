@@ -89,6 +89,11 @@ impl Set {
         contents
     }
 
+    #[cfg(feature = "serde")]
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub(super) fn extent(&self) -> Extent {
         self.0.extent
     }

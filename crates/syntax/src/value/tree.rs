@@ -103,6 +103,11 @@ impl Tree {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    #[cfg(feature = "serde")]
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     fn parts(&self) -> (&Symbol, &Value, &[Tree]) {
         (self.label(), self.value(), self.children())
     }
