@@ -1,3 +1,4 @@
 //! The `rasm` command, run as a user runs it.
 
 mod paper;
+mod transcripts;
