@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use rasm::{Fault, Machine};
 
-use crate::Failure;
+use crate::failure::NEGATIVE;
+use crate::{Failure, load};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -16,16 +17,15 @@ pub struct Options {
     /// Compare the initial states, and those after each of this many steps
     #[arg(long, value_name = "N", default_value_t = 100)]
     steps: u64,
-    /// Seed the generator that `choose` draws from, in both
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    settings: load::Settings,
 }
 
 const CAVEAT: &str =
     "This checks these runs only. It is no proof that the machines are equivalent.";
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    let load = |path| Machine::builder().seed(options.seed).file(path);
+    let load = |path| load::file(path, options.settings.builder());
     let mut machines = [load(&options.a)?, load(&options.b)?];
     let [a, b] = [&options.a, &options.b].map(|path| path.display());
     let (step, ending) = compare(&mut machines, options.steps);
@@ -56,7 +56,7 @@ pub fn run(options: &Options) -> Result<(), Failure> {
         }
     };
     let written = writeln!(io::stdout(), "{report}\n{CAVEAT}");
-    if are_alike { Ok(written?) } else { Err(Failure::Different) }
+    if are_alike { Ok(written?) } else { Err(Failure::Reported(NEGATIVE)) }
 }
 
 /// Why a comparison stopped.

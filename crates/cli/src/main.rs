@@ -1,71 +1,68 @@
 //! The `rasm` command.
 
+#![forbid(unsafe_code)]
+
+mod batch;
+mod completions;
 mod equiv;
+mod failure;
+mod files;
+mod fmt;
+mod interrupt;
+mod limits;
 mod load;
+mod page;
+mod progress;
+mod repl;
+mod replay;
 mod run;
+mod setting;
+mod start;
+mod term;
+mod terminal;
 mod witness;
 
-use std::io;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+
+use failure::Failure;
 
 /// Runs and inspects reflective Abstract State Machines.
 #[derive(Parser)]
-#[command(name = "rasm", version)]
+#[command(name = "rasm", version, styles = terminal::HELP)]
 enum Command {
     /// Run a machine
-    Run(run::Options),
+    Run(Box<run::Options>),
     /// Check a machine without taking a step
     Check(load::Options),
+    /// Step through a machine, forwards and back, and look into it
+    Repl(repl::Options),
+    /// Repeat a trace, and report the first difference
+    Replay(replay::Options),
+    /// Turn a trace into one page of HTML
+    Report(page::Options),
+    /// Format machines
+    Fmt(fmt::Options),
     /// Print the terms whose values decide what the rule does: its bounded exploration witness
     Witness(witness::Options),
     /// Run two machines side by side, and compare their states outside `pgm`
     Equiv(equiv::Options),
-}
-
-/// Why a command did not succeed.
-enum Failure {
-    /// The library's: a fault, or a refusal.
-    Machine(rasm::Error),
-    /// The output could not be written.
-    Output(io::Error),
-    /// Two runs differ, as the output says.
-    Different,
-}
-
-impl From<rasm::Error> for Failure {
-    fn from(error: rasm::Error) -> Self {
-        Self::Machine(error)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
+    /// Print a script by which a shell completes these commands
+    Completions(completions::Options),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(options) => run::run(&options),
         Command::Check(options) => options.load().map(drop),
+        Command::Repl(options) => repl::run(&options),
+        Command::Replay(options) => replay::run(&options),
+        Command::Report(options) => page::run(&options),
+        Command::Fmt(options) => fmt::run(&options),
         Command::Witness(options) => witness::run(&options),
         Command::Equiv(options) => equiv::run(&options),
+        Command::Completions(options) => completions::run(&options, Command::command()),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
-        }
-        Err(Failure::Output(error)) => {
-            eprintln!("error: cannot write the output: {error}");
-            ExitCode::from(2)
-        }
-        Err(Failure::Different) => ExitCode::FAILURE,
-        Err(Failure::Machine(error)) => {
-            eprintln!("{error}");
-            ExitCode::from(if error.fault().is_some() { 1 } else { 2 })
-        }
-    }
+    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }

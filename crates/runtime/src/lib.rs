@@ -12,10 +12,10 @@ pub use engine::{Engine, Stats};
 pub use error::{Error, ErrorKind, Fault, HostError};
 #[cfg(feature = "serde")]
 pub use machine::Snapshot;
-#[doc(hidden)]
-pub use machine::generated;
 pub use machine::{
     Action, Builder, Entry, Handle, Interrupter, Machine, Number, Revision, Rewrite, Update,
 };
+#[doc(hidden)]
+pub use machine::{PreparedTerm, generated};
 #[doc(hidden)]
 pub use store::{Array, Item};

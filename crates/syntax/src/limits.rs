@@ -31,7 +31,9 @@ macro_rules! limits {
                 match self { $(Self::$variant => stringify!($field),)* }
             }
 
-            fn unit(self) -> &'static str {
+            /// What it counts, in the plural.
+            #[doc(hidden)]
+            pub fn unit(self) -> &'static str {
                 match self { $(Self::$variant => $unit,)* }
             }
         }

@@ -1,4 +1,15 @@
 //! The `rasm` command, run as a user runs it.
 
+#[cfg(unix)]
+mod browser;
+mod formatting;
+mod manual;
 mod paper;
+mod repl;
+mod run;
+mod support;
+mod tables;
+#[cfg(unix)]
+mod terminal;
+mod traces;
 mod transcripts;

@@ -5,8 +5,7 @@ use std::{fmt, mem};
 
 use rasm_semantics::{Arguments, Body, Function, FunctionId, Part, Program, Role, State, abridged};
 use rasm_syntax::{
-    Diagnostic, Limit, Limits, SourceId, Sources, Symbol, Tree, Value, parse_rules, parse_term,
-    suggest,
+    Diagnostic, Limit, Limits, SourceId, Sources, Symbol, Tree, Value, parse_rules, suggest,
 };
 
 use super::Machine;
@@ -29,12 +28,7 @@ type Parser = fn(&Sources, SourceId, &Limits) -> Result<Tree, Vec<Diagnostic>>;
 impl Machine {
     /// Evaluates a term in the current state.
     pub fn eval(&mut self, term: &str) -> Result<Value, Error> {
-        let raise =
-            |program: &Program, tree: &_, limits: &_| program.raise_term(tree, &[], true, limits);
-        let (body, sources) = self.raise_text("<term>", term, parse_term, raise)?;
-        let Part::Term(root) = body.root else { return Ok(Value::Undef) };
-        let value = self.interpreter().term(&body, root, &[]);
-        Ok(value.map_err(|cause| self.fault_in(*cause, &sources))?)
+        self.eval_prepared(&mut self.prepare(term)?)
     }
 
     /// Runs rules once, under all the checks of a step, but without counting as one.
@@ -48,7 +42,7 @@ impl Machine {
         Ok(done.map_err(|cause| self.fault_in(*cause, &sources))?)
     }
 
-    fn raise_text(
+    pub(super) fn raise_text(
         &self,
         name: &str,
         text: &str,
@@ -89,8 +83,14 @@ impl Machine {
     /// each nullary function, and each other location that does not have its function's one initial
     /// value.
     pub fn entries(&self) -> impl Iterator<Item = Entry> {
+        self.entries_from(FunctionId::MAIN)
+    }
+
+    /// The [`entries`](Self::entries) of the functions from `first` on.
+    #[doc(hidden)]
+    pub fn entries_from(&self, first: FunctionId) -> impl Iterator<Item = Entry> {
         let state =
-            self.program().iter().filter(|(id, f)| *id != FunctionId::PGM && f.initial().is_some());
+            self.program().iter().skip(first.index()).filter(|(_, f)| f.initial().is_some());
         state.flat_map(move |(id, _)| {
             let locations = self.locations_of(id).into_iter();
             locations.map(move |(arguments, value)| self.entry(id, arguments, value))

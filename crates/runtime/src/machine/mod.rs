@@ -13,6 +13,7 @@ mod history;
 mod inspect;
 mod install;
 mod interrupt;
+mod prepared;
 mod rewrite;
 #[cfg(feature = "serde")]
 mod snapshot;
@@ -32,6 +33,7 @@ pub use handle::Handle;
 pub use history::Revision;
 pub use inspect::{Action, Update};
 pub use interrupt::Interrupter;
+pub use prepared::PreparedTerm;
 #[cfg(feature = "serde")]
 pub use snapshot::Snapshot;
 

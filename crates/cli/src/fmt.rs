@@ -1,0 +1,103 @@
+//! `rasm fmt`
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use rasm::Limits;
+use rasm_syntax::{decode, format_source};
+
+use crate::failure::{NEGATIVE, REFUSED};
+use crate::{Failure, files, terminal};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Files, or folders to search for `.rasm` files; `-` formats standard input to standard output
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Change nothing, but show what would change, and exit with 1 if anything would
+    #[arg(long)]
+    check: bool,
+}
+
+/// A file that is refused does not keep the others from being formatted.
+pub fn run(options: &Options) -> Result<(), Failure> {
+    let mut found = Vec::new();
+    options.paths.iter().try_for_each(|path| search(path, &mut found))?;
+    if found.is_empty() {
+        return Err(Failure::Refused("there is no `.rasm` file to format".into()));
+    }
+    Failure::gravest(found.iter().map(|path| options.format(path)))
+}
+
+impl Options {
+    fn format(&self, path: &Path) -> Result<(), Failure> {
+        let is_standard_input = path == Path::new("-");
+        let name = if is_standard_input { "<stdin>".into() } else { path.to_string_lossy() };
+        let unreadable = |error| Failure::file("read", Path::new(&*name), error);
+        let bytes = match is_standard_input {
+            true => read(io::stdin()),
+            false => fs::File::open(path).and_then(read),
+        };
+        let bytes = bytes.map_err(unreadable)?;
+        let text = decode(&bytes).map_err(|error| unreadable(io::Error::other(error)))?;
+        let formatted = format_source(&name, &text).map_err(|error| {
+            terminal::say(error.render(true).trim_end());
+            Failure::Reported(REFUSED)
+        })?;
+        let is_formatted = formatted.as_bytes() == bytes;
+        if self.check && !is_formatted {
+            // The status is the verdict, whether or not anyone reads why.
+            _ = show_difference(&name, &text, &formatted);
+            return Err(Failure::Reported(NEGATIVE));
+        }
+        if is_standard_input && !self.check {
+            io::stdout().write_all(formatted.as_bytes())?;
+        } else if !is_formatted {
+            let replaced = files::replace(path, formatted.as_bytes());
+            replaced.map_err(|error| Failure::file("write", path, error))?;
+        }
+        Ok(())
+    }
+}
+
+fn read(source: impl Read) -> io::Result<Vec<u8>> {
+    let (most, mut bytes) = (Limits::default().source_size, Vec::new());
+    if source.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
+        return Err(io::Error::other(format!("it has more than {most} bytes")));
+    }
+    Ok(bytes)
+}
+
+fn show_difference(name: &str, text: &str, formatted: &str) -> io::Result<()> {
+    if text.lines().eq(formatted.lines()) {
+        return writeln!(io::stdout(), "{name} differs in its encoding or its line ends");
+    }
+    writeln!(io::stdout(), "{name} is not formatted:")?;
+    terminal::print_diff(text, formatted)
+}
+
+/// Within a folder, it passes over links, hidden folders and Cargo's `target`.
+fn search(path: &Path, found: &mut Vec<PathBuf>) -> Result<(), Failure> {
+    if !path.is_dir() {
+        if path.extension().is_some_and(|extension| extension == "asm") {
+            return Err(Failure::Refused(format!("`{}` is AsmetaL, not rASM", path.display())));
+        }
+        found.push(path.to_owned());
+        return Ok(());
+    }
+    let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut entries = entries.map_err(|error| Failure::file("read", path, error))?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries.iter().filter(|entry| !entry.path().is_symlink()) {
+        let (path, name) = (entry.path(), entry.file_name());
+        let is_wanted = match path.is_dir() {
+            true => name != "target" && !name.as_encoded_bytes().starts_with(b"."),
+            false => path.extension().is_some_and(|extension| extension == "rasm"),
+        };
+        if is_wanted {
+            search(&path, found)?;
+        }
+    }
+    Ok(())
+}
