@@ -190,6 +190,10 @@ impl<'a> Parser<'a> {
     /// Skips what is left of the faulty rule at `first`, if indentation shows where it ends.
     pub(super) fn skip_rule(&mut self, first: Token) -> Parse<()> {
         let own = self.indent(first).ok_or(Reported)?;
+        // Or else a rule that fails at its first token would be tried for ever.
+        if self.token == first {
+            self.bump();
+        }
         while !self.has_given_up() && !self.at(Kind::End) && !self.at_declaration() {
             match self.indent(self.token) {
                 Some(indent) if indent < own || indent == own && self.at_rule() => return Ok(()),

@@ -19,6 +19,12 @@ fn operators_of_other_languages() {
 }
 
 #[test]
+fn a_rule_that_fails_at_its_first_token_is_passed() {
+    let report = errors(&["rule main =", "  ~ n := 1", "  n := )"]);
+    assert!(report.contains("found `~`") && report.contains("found `)`"), "{report}");
+}
+
+#[test]
 fn missing_ends() {
     assert_snapshot!(errors(&[
         "rule a =",
