@@ -27,7 +27,7 @@ pub fn limits() -> Limits {
 /// Starts on a machine within [`limits`].
 pub fn builder() -> Builder {
     Machine::builder().limits(limits()).function("echo", |arguments| {
-        arguments.first().cloned().ok_or_else(|| "there is nothing to echo".to_owned())
+        arguments.first().cloned().ok_or_else(|| "there is nothing to echo".into())
     })
 }
 

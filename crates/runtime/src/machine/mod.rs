@@ -113,6 +113,12 @@ impl Machine {
         &self.frame.program
     }
 
+    /// The reserve and the random generator.
+    #[doc(hidden)]
+    pub fn supply(&self) -> rasm_semantics::Supply {
+        self.frame.session.supply
+    }
+
     /// An interpreter for the current state, with a fresh allowance of work.
     fn interpreter(&mut self) -> Interpreter<'_> {
         self.frame.session.meter.reset(self.store.bytes());

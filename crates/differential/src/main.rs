@@ -1,0 +1,91 @@
+//! Long runs of the differential test, and the tools to look into what they find.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use rasm_differential::{Census, Trial, generate, reduce};
+
+/// Holds the engines of rASM to each other, on generated machines.
+#[derive(Parser)]
+enum Command {
+    /// Tries many machines, and counts what they reach.
+    Run {
+        /// The number of the first machine.
+        first: u64,
+        /// How many to try.
+        count: u64,
+        /// Prints each number first, to find the machine that kills the process.
+        #[arg(long)]
+        verbose: bool,
+    },
+    /// Prints a machine.
+    Show {
+        /// Its number.
+        seed: u64,
+    },
+    /// Shrinks a machine that fails.
+    Reduce {
+        /// Its number.
+        seed: u64,
+        /// A machine to take in its place, in the same trial.
+        file: Option<PathBuf>,
+    },
+}
+
+/// Past so many, a run stops, since they are probably all one bug.
+const MOST_FAILURES: u64 = 25;
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Run { first, count, verbose } => run(first, count, verbose),
+        Command::Show { seed } => {
+            println!("// {:?}\n{}", Trial::new(seed), generate(seed));
+            Ok(())
+        }
+        Command::Reduce { seed, file } => shrink(seed, file),
+    };
+    outcome.map_or_else(
+        |message| {
+            eprintln!("{message}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run(first: u64, count: u64, verbose: bool) -> Result<(), String> {
+    let (mut census, mut failures) = (Census::default(), 0);
+    for (tried, seed) in (1..=count).zip(first..) {
+        if verbose {
+            eprintln!("machine {seed}");
+        }
+        if let Err(failure) = Trial::new(seed).run(&generate(seed), &mut census) {
+            println!("machine {seed}: {failure}\n");
+            failures += 1;
+        }
+        if failures == MOST_FAILURES {
+            break;
+        } else if tried % 10_000 == 0 && tried < count {
+            println!("{tried} tried so far, and {failures} failed\n{census}");
+        }
+    }
+    println!("{census}");
+    if failures == 0 { Ok(()) } else { Err(format!("{failures} machines failed")) }
+}
+
+fn shrink(seed: u64, file: Option<PathBuf>) -> Result<(), String> {
+    let read = |path: PathBuf| {
+        fs::read_to_string(&path).map_err(|error| format!("{}: {error}", path.display()))
+    };
+    let (source, trial) = (file.map_or_else(|| Ok(generate(seed)), read)?, Trial::new(seed));
+    let failure = |source: &str| trial.run(source, &mut Census::default()).err();
+    let first = failure(&source).ok_or("the machine passes its trial")?;
+    // Each candidate that still panics would say so.
+    std::panic::set_hook(Box::new(|_| {}));
+    let reduced =
+        reduce(&source, |candidate| failure(candidate).is_some_and(|it| it.kind == first.kind));
+    println!("{reduced}\n/* {trial:?}\n{} */", failure(&reduced).unwrap_or(first));
+    Ok(())
+}
