@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+pub mod seal;
 pub mod trees;
 
 use std::hint::black_box;
