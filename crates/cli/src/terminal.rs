@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use clap::builder::Styles;
@@ -38,8 +39,10 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
 
 /// Writes the lines in which two texts differ, and those around them, to standard output.
 pub fn print_diff(before: &str, after: &str) -> io::Result<()> {
+    /// Past this the diff is still right, but may be longer than it need be.
+    const PATIENCE: Duration = Duration::from_secs(1);
     let mut out = anstream::stdout().lock();
-    let diff = TextDiff::from_lines(before, after);
+    let diff = TextDiff::configure().timeout(PATIENCE).diff_lines(before, after);
     for hunk in diff.unified_diff().iter_hunks() {
         let heading = AnsiColor::Cyan.on_default();
         writeln!(out, "{heading}{}{heading:#}", hunk.header())?;

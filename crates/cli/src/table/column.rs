@@ -66,8 +66,8 @@ impl Column {
     }
 
     /// Says so the first time that a cell of an untyped column is taken for a string.
-    pub fn note_text(&mut self, value: &Value, line: u64, notices: &mut Vec<Problem>) {
-        if let (Type::Any, Value::String(text), false) = (&self.of, value, self.has_held_text) {
+    pub fn note_text(&mut self, text: &str, line: u64, notices: &mut Vec<Problem>) {
+        if self.of == Type::Any && !self.has_held_text {
             self.has_held_text = true;
             let (heading, text) = (&self.heading, quoted(text));
             notices.push(Problem::at(

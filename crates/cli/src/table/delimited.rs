@@ -3,6 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 use std::io::Read;
 
+use rasm::Value;
 use rasm_semantics::Type;
 
 use super::Row;
@@ -40,15 +41,7 @@ enum Oddity {
 }
 
 impl Delimited {
-    pub fn open<R: Read>(
-        lines: &mut Lines<R>,
-        schema: &mut Schema,
-        notices: &mut Vec<Problem>,
-    ) -> Result<Self, Problem> {
-        Self::under(Header::find(lines, schema, notices)?, schema, notices)
-    }
-
-    fn under(
+    pub fn under(
         header: Header,
         schema: &mut Schema,
         notices: &mut Vec<Problem>,
@@ -205,7 +198,9 @@ impl Delimited {
             let Some(column) = &mut self.columns[index] else { continue };
             let value =
                 value.map_err(|cause| column.problem(record.line, &cause.into_message()))?;
-            column.note_text(&value, record.line, notices);
+            if matches!(&value, Value::String(text) if text.as_str() == cell.text) {
+                column.note_text(&cell.text, record.line, notices);
+            }
             inputs.push(column.input(value));
         }
         Ok(inputs)

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::cell::Schema;
 use super::column::{self, Column};
+use super::json_lines::JsonLines;
 use super::lines::{Lines, trim};
 use super::record::{Cell, Splitter};
 use crate::Problem;
@@ -18,16 +19,20 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// Reads past any title to the first row that is a header.
+    /// Reads past any title to the first row that is a header. `None` if it comes to JSON first.
     pub fn find<R: Read>(
         lines: &mut Lines<R>,
         schema: &Schema,
         notices: &mut Vec<Problem>,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Option<Self>, Problem> {
         const LONGEST_TITLE: usize = 100;
         let mut first = None;
         for _ in 0..LONGEST_TITLE {
-            lines.peek_text()?;
+            if lines.peek_text()?.is_some_and(JsonLines::may_start_with) {
+                let notice = format!("all above the JSON in row {} is ignored", lines.number);
+                notices.extend(first.map(|(start, _)| Problem::at(start, notice)));
+                return Ok(None);
+            }
             let Some(mut text) = lines.next()? else { break };
             let line = lines.number;
             // A heading may hold a line break, and then a line has an odd number of quotes.
@@ -42,11 +47,13 @@ impl Header {
                     let notice = format!("all above the header in row {line} is ignored");
                     notices.push(Problem::at(start, notice));
                 }
-                return Ok(header);
+                return Ok(Some(header));
             }
             first.get_or_insert((line, text));
         }
-        let (line, text) = first.unwrap_or_default();
+        let Some((line, text)) = first else {
+            return Err(Problem::whole("the table is empty: it has not even a header"));
+        };
         let names: Vec<_> = column::monitored(schema).map(|f| f.name.name()).collect();
         let cause = match names.join("`, `") {
             none if none.is_empty() => "the machine has no monitored function to feed".to_owned(),

@@ -43,7 +43,9 @@ impl JsonLines {
         let line = lines.number;
         let here = |message| Problem::at(line, message);
         let Members(members) = serde_json::from_str(trim(&text)).map_err(|error| {
-            here(format!("each row must be a JSON object on one line: {}", json_message(&error)))
+            let rest = trim(&text).get(error.column().saturating_sub(1)..).unwrap_or_default();
+            let cause = format!("{}, near {}", json_message(&error), quoted(rest));
+            here(format!("each row must be a JSON object on one line: {cause}"))
         })?;
         if self.columns.len() > MOST_KEYS {
             self.columns.clear();

@@ -117,7 +117,7 @@ impl<R: Read> Lines<R> {
         let mark: &[u8] = match self.encoding {
             Encoding::Utf16Le => b"\xFF\xFE",
             Encoding::Utf16Be => b"\xFE\xFF",
-            _ if bytes.is_ascii() => b"\xEF\xBB\xBF",
+            _ if bytes.is_ascii() || bytes.contains(&0) => b"\xEF\xBB\xBF",
             _ => self.settle(&bytes)?,
         };
         let cause = match decode(&[mark, &bytes].concat()) {

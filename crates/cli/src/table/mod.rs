@@ -18,6 +18,7 @@ use rasm::Machine;
 use crate::{Assignment, Problem};
 use cell::Schema;
 use delimited::Delimited;
+use header::Header;
 use json_lines::JsonLines;
 use lines::Lines;
 pub use number::Mark;
@@ -48,13 +49,9 @@ impl<R: Read> Table<R> {
     pub fn open(reader: R, machine: &Machine, decimal: Option<Mark>) -> Result<Self, Problem> {
         let mut lines = Lines::new(reader, machine.limits().source_size)?;
         let (mut schema, mut notices) = (Schema::new(machine, decimal), Vec::new());
-        let Some(first) = lines.peek_text()? else {
-            return Err(Problem::whole("the table is empty: it has not even a header"));
-        };
-        let format = if JsonLines::may_start_with(first) {
-            Format::JsonLines(JsonLines::default())
-        } else {
-            Format::Delimited(Delimited::open(&mut lines, &mut schema, &mut notices)?)
+        let format = match Header::find(&mut lines, &schema, &mut notices)? {
+            Some(header) => Format::Delimited(Delimited::under(header, &mut schema, &mut notices)?),
+            None => Format::JsonLines(JsonLines::default()),
         };
         Ok(Self { lines, format, schema, notices })
     }

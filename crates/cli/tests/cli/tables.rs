@@ -88,6 +88,7 @@ fn what_is_ignored_gets_a_notice() {
         assert_eq!(ended.err.lines().count(), 1, "{ended:#?}");
         assert_eq!(ended.saying(0, notice), LOG);
     }
+    log("// Monday\n{\"level\": 1}").saying(0, "t.csv:1: all above the JSON in row 2 is ignored");
     log("level\n1\n").saying(0, "t.csv:1: `count` has no column");
 }
 
@@ -120,6 +121,7 @@ fn what_cannot_be_read_is_refused_with_its_row() {
         (b"PK\x03\x04", "save it as CSV"),
         (b"[{\"level\": 1}]", "t.csv:1: each row must be a JSON object on one line"),
         (b"{}\n{\"level\": 1, \"level\": 2}", "t.csv:2: the columns `level` and `level` name one"),
+        (b"{\"level\": NaN}", "at column 11, near `NaN}`"),
         (b"{\"level\": null}", "`null` is not of type Float"),
     ];
     for (table, message) in tables {
