@@ -5,7 +5,9 @@ mod case;
 mod engines;
 #[cfg(feature = "tracing")]
 mod events;
+mod faults;
 mod host;
+mod limits;
 mod macros;
 mod paper;
 mod parts;

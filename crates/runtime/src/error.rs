@@ -69,12 +69,28 @@ impl Fault {
         let title = format!("fault[{}]: {step}{}", cause.kind, cause.message);
         let notes: Vec<_> =
             cause.culprits.iter().map(|c| (c.source.clone(), c.note.clone())).collect();
-        // Source text shows the rule around a term. Rewritten code has none, so the rule is printed.
-        let is_rewritten = |rule: &&Tree| {
-            sources.locate(rule.span()).is_none() && notes.iter().all(|(tree, _)| tree != *rule)
-        };
-        let rule = cause.rule.as_ref().filter(is_rewritten);
-        sources.render_report(&title, &notes, rule, cause.help.as_deref(), colour)
+        sources.render_report(&title, &notes, self.0.context(), cause.help.as_deref(), colour)
+    }
+}
+
+impl Report {
+    /// The rewritten code around the culprits. Source text needs none, since it shows itself.
+    fn context(&self) -> Vec<&Tree> {
+        /// The nodes of a definition that still fits on a screen.
+        const LARGEST_SHOWN: u64 = 300;
+        let Self { cause, sources, .. } = self;
+        let is_rewritten = |tree: &&Tree| sources.locate(tree.span()).is_none();
+        let is_blamed = |tree: &Tree| cause.culprits.iter().any(|c| c.source.is_same(tree));
+        let functions = cause.program.iter().flat_map(|program| &program.functions);
+        let declarations = functions.map(|function| &function.declaration);
+        let shown =
+            declarations.filter(|tree| tree.extent().size <= LARGEST_SHOWN).filter(is_rewritten);
+        let around = shown.filter(|tree| tree.descendants().any(is_blamed));
+        let mut context: Vec<_> = around.take(cause.culprits.len()).collect();
+        if context.is_empty() {
+            context.extend(cause.rule.iter().filter(is_rewritten).filter(|rule| !is_blamed(rule)));
+        }
+        context
     }
 }
 

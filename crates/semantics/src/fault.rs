@@ -1,8 +1,11 @@
 //! Why a step has no successor state.
 
 use std::fmt;
+use std::sync::Arc;
 
 use rasm_syntax::{Tree, Value};
+
+use crate::Program;
 
 /// The result of anything that may fault.
 pub type Outcome<T> = Result<T, Box<Cause>>;
@@ -59,6 +62,8 @@ pub struct Cause {
     pub culprits: Vec<Culprit>,
     /// The innermost rule in which a term faulted.
     pub rule: Option<Tree>,
+    /// The program that was running, once the runtime has added it.
+    pub program: Option<Arc<Program>>,
     /// A suggestion.
     pub help: Option<String>,
     /// Whether the host ended the step from another thread.
@@ -79,8 +84,18 @@ impl Cause {
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Box<Self> {
         let (message, values, culprits) = (message.into(), Vec::new(), Vec::new());
-        let (location, rule, help, is_interrupt) = (None, None, None, false);
-        Box::new(Self { kind, message, location, values, culprits, rule, help, is_interrupt })
+        let (location, rule, program, help, is_interrupt) = (None, None, None, None, false);
+        Box::new(Self {
+            kind,
+            message,
+            location,
+            values,
+            culprits,
+            rule,
+            program,
+            help,
+            is_interrupt,
+        })
     }
 
     /// Blames `source` too.

@@ -65,8 +65,8 @@ limits! {
     PgmSize, pgm_size = 1 << 22, "nodes in `pgm`";
     /// The locations of one function that is stored as an array.
     DenseSize, dense_size = 1 << 28, "locations of a dense function";
-    /// Bytes of state and of pending updates, as estimated.
-    Memory, memory = 2 << 30, "bytes of memory";
+    /// Bytes of state, and of the updates, values and calls of a step, as estimated.
+    Memory, memory = 2560 << 20, "bytes of memory";
     /// How deeply calls and `raise` nest.
     CallDepth, call_depth = 200_000, "nested calls";
     /// The rounds of one `while`.

@@ -150,14 +150,12 @@ impl Machine {
             return Err(Error::new(ErrorKind::Type, message));
         }
         self.store.sweep();
-        let cell = self.store.claim(function, arguments);
-        let old = self.store.value(function, cell);
-        let before = self.store.bytes();
-        self.store.set(function, cell, value);
-        if self.store.bytes() > self.limits().memory && self.store.bytes() >= before {
-            self.store.set(function, cell, old);
+        let room = self.limits().memory.saturating_sub(self.store.bytes());
+        let needed: u64 = arguments.iter().chain([&value]).map(Value::bytes).sum();
+        if needed >= room && needed >= room + self.store.read(function, arguments).bytes() {
             return Err(self.fault(*self.frame.session.meter.exceeded(Limit::Memory)).into());
         }
+        self.store.write(function, arguments, value);
         Ok(())
     }
 
@@ -213,13 +211,21 @@ impl Machine {
     }
 }
 
+impl Entry {
+    /// The location as written: `f(1, 2)`.
+    pub(super) fn location(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| {
+            f.write_str(&self.function.name())?;
+            for (index, argument) in self.arguments.iter().enumerate() {
+                write!(f, "{}{argument}", if index == 0 { "(" } else { ", " })?;
+            }
+            f.write_str(if self.arguments.is_empty() { "" } else { ")" })
+        })
+    }
+}
+
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.function.name())?;
-        if !self.arguments.is_empty() {
-            let arguments: Vec<String> = self.arguments.iter().map(Value::to_string).collect();
-            write!(f, "({})", arguments.join(", "))?;
-        }
-        write!(f, " = {}", self.value)
+        write!(f, "{} = {}", self.location(), self.value)
     }
 }

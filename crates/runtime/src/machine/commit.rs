@@ -12,6 +12,9 @@ use super::Machine;
 #[derive(Clone, Default)]
 pub(super) struct Journal(pub(super) Vec<(FunctionId, usize, Value)>);
 
+/// One huge step must not leave the machine huge.
+const MOST_UPDATES_KEPT_ROOM_FOR: usize = 1 << 20;
+
 impl Machine {
     /// Commits the updates that `evaluate` yields in the current state, or else changes nothing.
     pub(super) fn transact(
@@ -24,11 +27,14 @@ impl Machine {
         updates.clear();
         let evaluated = evaluate(&mut self.interpreter(), &mut updates);
         self.frame.updates = updates;
-        let committed = evaluated.and_then(|()| self.collapse()).and_then(|set| self.commit(set));
-        if let Err(cause) = &committed {
+        let mut committed =
+            evaluated.and_then(|()| self.collapse()).and_then(|set| self.commit(set));
+        if let Err(cause) = &mut committed {
             self.acknowledge(cause);
             self.frame.session.supply = supply;
+            self.frame.updates.clear();
         }
+        self.frame.updates.shrink_to(MOST_UPDATES_KEPT_ROOM_FOR);
         committed
     }
 
@@ -45,17 +51,17 @@ impl Machine {
     pub(super) fn commit(&mut self, changes: Vec<Change>) -> Outcome<()> {
         let next = self.next_program(&changes)?;
         self.journal.0.clear();
-        for Change { location, value, .. } in changes {
+        for Change { location, value, .. } in &changes {
             let cell = self.store.claim(location.function, &location.arguments);
             self.journal.0.push((
                 location.function,
                 cell,
                 self.store.value(location.function, cell),
             ));
-            self.store.set(location.function, cell, value);
+            self.store.set(location.function, cell, value.clone());
         }
         let old = next.map(|next| mem::replace(&mut self.frame.program, next));
-        let accepted = self.accept_state();
+        let accepted = self.accept_state().map_err(|cause| self.blame_changes(cause, &changes));
         match (&accepted, old) {
             (Ok(()), Some(old)) => self.rewritten(old),
             (Ok(()), None) => {}

@@ -57,7 +57,7 @@ impl Machine {
     }
 
     /// Sets how many programs [`history`](Self::history) keeps, the current one always among them.
-    /// The default is 16.
+    /// The default is 16. Old ones also go while together they are past the limit `pgm_size`.
     pub fn set_history_size(&mut self, programs: usize) {
         self.history.size = programs;
         self.history.trim();
@@ -98,6 +98,7 @@ impl Stamp {
 pub(super) struct History {
     first: Revision,
     earlier: VecDeque<Revision>,
+    earlier_nodes: u64,
     current: Revision,
     size: usize,
 }
@@ -108,7 +109,13 @@ impl History {
     pub(super) fn new(program: Arc<Program>) -> Self {
         let stamps = vec![Stamp::fresh(); program.functions.len()].into();
         let first = Revision { program, stamps, step: 0 };
-        Self { current: first.clone(), first, earlier: VecDeque::new(), size: DEFAULT_SIZE }
+        Self {
+            current: first.clone(),
+            first,
+            earlier: VecDeque::new(),
+            earlier_nodes: 0,
+            size: DEFAULT_SIZE,
+        }
     }
 
     /// The stamps of the current functions.
@@ -119,6 +126,7 @@ impl History {
 
     pub(super) fn record(&mut self, program: Arc<Program>, step: u64) {
         let next = self.current.followed_by(program, step);
+        self.earlier_nodes += self.current.pgm().extent().size;
         self.earlier.push_back(mem::replace(&mut self.current, next));
         self.trim();
     }
@@ -126,16 +134,27 @@ impl History {
     /// Forgets all but the first program, and makes `program` the current one.
     #[cfg(feature = "serde")]
     pub(super) fn restart(&mut self, program: Arc<Program>, step: u64) {
-        self.earlier.clear();
+        (self.earlier, self.earlier_nodes) = Default::default();
         self.current = self.first.clone();
         if step > 0 || !Arc::ptr_eq(&program, &self.first.program) {
             self.record(program, step);
         }
     }
 
+    /// Drops the oldest programs while those before the current one have more than `nodes`.
+    pub(super) fn fit(&mut self, nodes: u64) {
+        while self.earlier_nodes > nodes && self.earlier.len() > 1 {
+            self.drop_oldest();
+        }
+    }
+
+    fn drop_oldest(&mut self) {
+        self.earlier_nodes -= self.earlier.pop_front().map_or(0, |old| old.pgm().extent().size);
+    }
+
     fn trim(&mut self) {
         while self.earlier.len() >= self.size.max(1) {
-            self.earlier.pop_front();
+            self.drop_oldest();
         }
     }
 }

@@ -78,8 +78,10 @@ impl Machine {
         let evaluated = interpreter.run(FunctionId::MAIN, &mut updates);
         let outcome = evaluated.and_then(|()| conclude(&mut interpreter, updates));
         self.frame.session.supply = supply;
-        let outcome = outcome.inspect_err(|cause| self.acknowledge(cause));
-        outcome.map_err(|cause| Fault::new(*cause, Some(self.steps + 1), &self.sources))
+        outcome.map_err(|mut cause| {
+            self.acknowledge(&mut cause);
+            Fault::new(*cause, Some(self.steps + 1), &self.sources)
+        })
     }
 
     fn named(&self, update: semantics::Update) -> Update {

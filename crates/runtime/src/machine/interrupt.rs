@@ -3,8 +3,6 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rasm_semantics::Cause;
-
 use super::Machine;
 
 /// Ends the step of one [`Machine`] from any thread. A clone of the machine is not affected.
@@ -29,13 +27,5 @@ impl Machine {
     /// A handle by which another thread interrupts this machine.
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.frame.session.meter.interrupt.clone())
-    }
-
-    /// Takes note of a fault that the host is about to see. Until then an interrupt stays pending,
-    /// since the interpreter repeats a step that native code gave up.
-    pub(super) fn acknowledge(&self, cause: &Cause) {
-        if cause.is_interrupt {
-            self.interrupter().withdraw();
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod arrays;
+mod blame;
 mod build;
 mod commit;
 mod compare;
@@ -131,9 +132,18 @@ impl Machine {
     }
 
     /// The same, in text that the host gave.
-    fn fault_in(&self, cause: Cause, sources: &Arc<Sources>) -> Fault {
-        self.acknowledge(&cause);
+    fn fault_in(&self, mut cause: Cause, sources: &Arc<Sources>) -> Fault {
+        self.acknowledge(&mut cause);
         Fault::new(cause, None, sources)
+    }
+
+    /// Completes a fault that the host is about to see. Until then an interrupt stays pending,
+    /// since the interpreter repeats a step that native code gave up.
+    fn acknowledge(&self, cause: &mut Cause) {
+        cause.program.get_or_insert_with(|| self.program().clone());
+        if cause.is_interrupt {
+            self.interrupter().withdraw();
+        }
     }
 }
 

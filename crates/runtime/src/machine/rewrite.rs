@@ -26,6 +26,7 @@ impl Machine {
         #[cfg(feature = "tracing")]
         tracing::info!(target: "rasm", machine = self.name(), step, "rewrite");
         self.history.record(self.program().clone(), step.unwrap_or(self.steps));
+        self.history.fit(self.limits().pgm_size);
         self.stats.rewrites += 1;
         self.engines.program_changed();
     }

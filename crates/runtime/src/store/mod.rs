@@ -185,9 +185,7 @@ impl State for Store {
 
 /// A rough size of a boxed value, with shared parts counted each time.
 pub(crate) fn bytes_of(value: &Value) -> u64 {
-    const BYTES_PER_PART: u64 = 24;
-    match value {
-        Value::Set(set) if set.as_range().is_some() => BYTES_PER_PART,
-        _ => value.extent().size.min(u32::MAX.into()) * BYTES_PER_PART + BYTES_PER_PART,
-    }
+    /// Its entry in a hash table.
+    const ENTRY_BYTES: u64 = 48;
+    value.bytes() + ENTRY_BYTES
 }

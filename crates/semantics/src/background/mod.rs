@@ -171,5 +171,9 @@ fn make_room(parts: u64, meter: &mut Meter) -> Outcome<()> {
     if parts > meter.limits.value_size {
         return Err(meter.exceeded(Limit::ValueSize));
     }
+    // Whoever gets the value holds it, so this only asks whether it would fit.
+    let bytes = parts.saturating_mul(size_of::<Value>() as u64);
+    meter.hold(bytes)?;
+    meter.release(bytes);
     meter.work(parts)
 }

@@ -33,17 +33,7 @@ impl Builtin {
             _ => {
                 let built = self.build_tree(arguments)?;
                 if let Some(tree) = &built {
-                    // The root is new, with its children. A substitution makes a new path too.
-                    let is_shallow = matches!(
-                        self,
-                        Self::Leaf
-                            | Self::LabelHedge
-                            | Self::LabelContext
-                            | Self::LeftExtend
-                            | Self::RightExtend
-                    );
-                    let levels = if is_shallow { 1 } else { tree.extent().depth };
-                    meter.work(tree.children().len() as u64 + u64::from(levels))?;
+                    meter.work(1 + tree.unshared_size())?;
                 }
                 or_undef(built)
             }

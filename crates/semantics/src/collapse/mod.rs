@@ -15,6 +15,7 @@ pub(crate) use extend::is_rule;
 use groups::Groups;
 pub(crate) use shared::{LARGEST_MIX, family_of, may_share};
 
+use crate::interpret::bytes_of;
 use crate::{Action, Change, Interpreter, Outcome, Update};
 
 /// Some updates of one location, in the order of evaluation.
@@ -30,7 +31,12 @@ impl Interpreter<'_> {
             members.clear();
             members.extend(group);
             let first = members[0];
+            let work_left = self.session.meter.work_left();
             let value = self.collapse_location(&mut members)?;
+            // The store will count the arguments in full.
+            self.keep(
+                self.newly_built(value.bytes(), work_left) + bytes_of(&first.location.arguments),
+            )?;
             let (location, source) = (first.location.clone(), first.source.clone());
             changes.push(Change { location, value, source });
         }

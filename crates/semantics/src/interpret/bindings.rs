@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use rasm_syntax::{Limit, Value, deeper};
 
 use super::terms::Values;
-use super::{Interpreter, wrong_kind};
+use super::{Interpreter, VALUE_BYTES, wrong_kind};
 use crate::{Bindings, Body, Clause, Outcome, Pattern, TermId};
 
 /// Which bindings are wanted.
@@ -51,11 +51,18 @@ impl<'a> Interpreter<'a> {
         demand: Demand,
         visit: &mut dyn FnMut(&mut Self) -> Flow,
     ) -> Flow {
-        self.satisfy(&mut Walk { body, demand, visit }, &bindings.clauses)
+        let flow = self.satisfy(&mut Walk { body, demand, visit }, &bindings.clauses);
+        self.unbind(&bindings.variables);
+        flow
     }
 
     /// Extends the binding so far in every way that satisfies `clauses`.
-    pub(super) fn satisfy(&mut self, walk: &mut Walk<'_, 'a>, mut clauses: &[Clause]) -> Flow {
+    #[inline]
+    pub(super) fn satisfy(&mut self, walk: &mut Walk<'_, 'a>, clauses: &[Clause]) -> Flow {
+        self.scoped(|this| this.take_clauses(walk, clauses))
+    }
+
+    fn take_clauses(&mut self, walk: &mut Walk<'_, 'a>, mut clauses: &[Clause]) -> Flow {
         while let [clause, rest @ ..] = clauses {
             match clause {
                 Clause::Test(test) => {
@@ -96,9 +103,13 @@ impl<'a> Interpreter<'a> {
             self.expect_bindings(walk, set.len().into())?;
         }
         let (repeats, source) = (walk.demand == Demand::Repeats, &walk.body[domain].source);
+        // Without repeats, each element of a list is remembered, in a table that is half full.
+        let remembers = !repeats && matches!(collection, Value::List(_));
+        let element_bytes = if remembers { 2 * VALUE_BYTES } else { 0 };
         let mut each = |elements: &mut dyn Iterator<Item = Value>| {
             for element in elements {
                 self.session.meter.work(1)?;
+                self.keep(element_bytes)?;
                 if self.matches(pattern, &element, &mut bound.iter())
                     && self.satisfy(walk, rest)?.is_break()
                 {

@@ -3,6 +3,7 @@
 mod bindings;
 mod functions;
 mod locations;
+mod memory;
 mod overlay;
 mod raise;
 mod raised;
@@ -17,6 +18,7 @@ use std::mem;
 
 use rasm_syntax::{Limit, Limits, Value, deeper};
 
+pub(crate) use memory::bytes_of;
 use overlay::Overlay;
 use rules::Place;
 use sequence::Sequence;
@@ -47,6 +49,8 @@ pub struct Interpreter<'a> {
     calls: u64,
     /// The memory that is held for pending updates.
     pending_bytes: u64,
+    /// The memory that is held for the values of the terms under way.
+    kept_bytes: u64,
 }
 
 /// The levels of recursion between two looks at the stack.
@@ -61,7 +65,17 @@ impl<'a> Interpreter<'a> {
     #[inline]
     pub fn new(program: &'a Program, state: &'a dyn State, session: &'a mut Session) -> Self {
         let (state, sequences) = (Overlay::new(state), Vec::new());
-        Self { program, session, state, sequences, frame: 0, depth: 0, calls: 0, pending_bytes: 0 }
+        Self {
+            program,
+            session,
+            state,
+            sequences,
+            frame: 0,
+            depth: 0,
+            calls: 0,
+            pending_bytes: 0,
+            kept_bytes: 0,
+        }
     }
 
     /// The value of one term of `body`, given those of its free variables.
@@ -161,7 +175,7 @@ impl<'a> Interpreter<'a> {
         stack.extend_from_slice(parameters);
         stack.resize_with(start + body.variables.len(), Value::default);
         let outer = mem::replace(&mut self.frame, start);
-        let result = run(self);
+        let result = self.scoped(run);
         self.frame = outer;
         self.session.stack.truncate(start);
         result
@@ -177,11 +191,18 @@ impl<'a> Interpreter<'a> {
         self.session.stack[self.frame + variable.index()] = value;
     }
 
+    /// Lets go of the values of variables whose scope has ended.
+    #[inline]
+    fn unbind(&mut self, variables: &[VariableId]) {
+        variables.iter().for_each(|&variable| self.bind(variable, Value::Undef));
+    }
+
     /// One level of recursion. Nesting and calls multiply, so the stack counts as memory.
     #[inline]
     pub(crate) fn descend<T>(&mut self, run: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.depth += 1;
-        let result = if self.depth % STRIDE == 1 { self.with_stack(run) } else { run(self) };
+        let result = self
+            .scoped(|this| if this.depth % STRIDE == 1 { this.with_stack(run) } else { run(this) });
         self.depth -= 1;
         result
     }

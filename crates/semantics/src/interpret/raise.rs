@@ -20,7 +20,9 @@ impl Interpreter<'_> {
     ) -> Outcome<Value> {
         match value {
             Value::Tree(tree) => {
+                let work_left = self.session.meter.work_left();
                 let body = self.session.raised_term(self.program, tree, names, reads_state)?;
+                self.keep_raised(work_left)?;
                 self.evaluate_body(&body, values)
             }
             Value::Symbol(name) if let Some(function) = self.function_named(name, 0) => {
@@ -84,8 +86,16 @@ impl Interpreter<'_> {
             return Err(wrong_kind("the rule `raise` needs a Tree", &value));
         };
         let (names, values) = self.visible(body, scope);
+        let work_left = self.session.meter.work_left();
         let raised = self.session.raised_rule(self.program, tree, &names)?;
+        self.keep_raised(work_left)?;
         self.execute_body(&raised, &values, place, updates)
+    }
+
+    /// Counts a tree that has just been checked, at one unit of work for each node.
+    fn keep_raised(&mut self, work_left: u64) -> Outcome<()> {
+        const NODE_BYTES: u64 = 128;
+        self.keep((work_left - self.session.meter.work_left()).saturating_mul(NODE_BYTES))
     }
 
     /// The function that `raise(name)(…) := …` updates.

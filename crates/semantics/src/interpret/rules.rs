@@ -1,8 +1,11 @@
 //! The update multiset of a rule: the paper's `Δ`.
 
+use std::{mem, slice};
+
 use rasm_syntax::{Tree, Value};
 
 use super::bindings::Demand;
+use super::memory::{UPDATE_BYTES, bytes_of};
 use super::terms::Values;
 use super::{Interpreter, VALUE_BYTES, node_location};
 use crate::{
@@ -78,16 +81,15 @@ impl Interpreter<'_> {
                 }
             }
             RuleForm::Choose(bindings, rule, none) => {
-                if self.choose(body, bindings)? {
-                    rule
-                } else {
-                    none
-                }
+                let rule = if self.choose(body, bindings)? { rule } else { none };
+                let done = self.execute(body, *rule, place, updates);
+                return done.inspect(|()| self.unbind(&bindings.variables));
             }
             RuleForm::Let(variable, term, rule) => {
                 let value = self.value(body, *term)?;
                 self.bind(*variable, value);
-                rule
+                let done = self.execute(body, *rule, place, updates);
+                return done.inspect(|()| self.unbind(&[*variable]));
             }
             RuleForm::Import(variable, rule) => {
                 self.import(*variable);
@@ -136,16 +138,10 @@ impl Interpreter<'_> {
         work_left: u64,
         updates: &mut Vec<Update>,
     ) -> Outcome<()> {
-        // Its values may share their parts with others. No more are new than work was done.
-        let meter = &mut self.session.meter;
-        let new_parts = match work_left - meter.work_left() {
-            0 => 0,
-            work => work.min(parts_of(&update)),
-        };
-        let own = size_of::<Update>() + size_of_val(&*update.path);
-        let bytes = new_parts.saturating_mul(VALUE_BYTES).saturating_add(own as u64);
+        let own = UPDATE_BYTES + size_of_val(&*update.path) as u64;
+        let bytes = self.newly_built(bytes_in(&update), work_left).saturating_add(own);
         self.pending_bytes = self.pending_bytes.saturating_add(bytes);
-        meter.hold(bytes)?;
+        self.session.meter.hold(bytes)?;
         updates.push(update);
         Ok(())
     }
@@ -193,17 +189,20 @@ impl Interpreter<'_> {
     fn choose(&mut self, body: &Body, bindings: &Bindings) -> Outcome<bool> {
         let variables = &bindings.variables;
         let (mut rows, mut count) = (Vec::new(), 0);
-        let row_bytes = variables.len() as u64 * VALUE_BYTES;
+        let (mut held, mut all_bytes, work_left) = (0, 0, self.session.meter.work_left());
         self.for_each(body, bindings, Demand::Distinct, |this| {
-            this.session.meter.hold(row_bytes)?;
+            let start = rows.len();
             rows.extend(variables.iter().map(|&variable| this.variable(variable).clone()));
             count += 1;
-            Ok(())
+            all_bytes = bytes_of(&rows[start..]).saturating_add(all_bytes);
+            let bytes = this.newly_built(all_bytes, work_left) + rows.len() as u64 * VALUE_BYTES;
+            this.session.meter.hold(bytes - mem::replace(&mut held, bytes))
         })?;
-        self.session.meter.release(count * row_bytes);
+        self.session.meter.release(held);
         if count > 0 {
             let start = self.session.supply.below(count) as usize * variables.len();
             for (&variable, value) in variables.iter().zip(rows.drain(start..)) {
+                self.keep(self.newly_built(value.bytes(), work_left))?;
                 self.bind(variable, value);
             }
         }
@@ -211,11 +210,11 @@ impl Interpreter<'_> {
     }
 }
 
-fn parts_of(update: &Update) -> u64 {
+/// The memory of the values in `update`.
+pub(super) fn bytes_in(update: &Update) -> u64 {
     let values = match &update.action {
-        Action::Assign(value) => std::slice::from_ref(value),
+        Action::Assign(value) => slice::from_ref(value),
         Action::Shared(_, operands) => operands,
     };
-    let sizes = update.location.arguments.iter().chain(values).map(|value| value.extent().size - 1);
-    sizes.fold(0, u64::saturating_add)
+    bytes_of(update.location.arguments.iter().chain(values))
 }

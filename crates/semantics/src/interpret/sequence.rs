@@ -9,9 +9,11 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use rasm_syntax::{Limit, Tree, Value};
 
+use super::memory::{UPDATE_BYTES, bytes_of};
+use super::rules::bytes_in;
 use super::{Interpreter, Place};
 use crate::collapse::{LARGEST_MIX, family_of, may_share};
-use crate::{Action, Body, Family, Location, Outcome, RuleId, TermId, Update};
+use crate::{Action, Body, Change, Family, Location, Outcome, RuleId, TermId, Update};
 
 /// What the parts so far have done.
 #[derive(Default)]
@@ -19,6 +21,8 @@ pub(super) struct Sequence {
     touched: IndexMap<Location, Touched, RandomState>,
     /// The memory that is held for it.
     bytes: u64,
+    /// The work that was left when it began.
+    work_left: u64,
 }
 
 struct Touched {
@@ -26,11 +30,12 @@ struct Touched {
     covered: Option<Value>,
     /// Its updates, for as long as they may all be shared ones of one family.
     shared: Option<Vec<Update>>,
+    /// The memory of its value.
+    bytes: u64,
     /// The rule that last changed it.
     source: Tree,
 }
 
-const UPDATE_BYTES: u64 = size_of::<Update>() as u64;
 /// An entry of a [`Sequence`] with that of the overlay, in tables that are half full.
 const TOUCHED_BYTES: u64 = 2 * size_of::<(Location, Touched, Location, Value)>() as u64;
 
@@ -82,7 +87,8 @@ impl Interpreter<'_> {
         if place == Place::WholePart {
             return run_parts(self, updates);
         }
-        self.sequences.push(Sequence::default());
+        let work_left = self.session.meter.work_left();
+        self.sequences.push(Sequence { work_left, ..Sequence::default() });
         let outcome = run_parts(self, updates);
         let sequence = self.sequences.pop().unwrap_or_default();
         let last_values = self.uncover(&sequence);
@@ -93,7 +99,7 @@ impl Interpreter<'_> {
     fn part(&mut self, body: &Body, rule: RuleId, updates: &mut Vec<Update>) -> Outcome<()> {
         let (start, pending_bytes) = (updates.len(), self.pending_bytes);
         self.execute(body, rule, Place::WholePart, updates)?;
-        self.absorb(updates, start)?;
+        self.scoped(|this| this.absorb(updates, start))?;
         let all_bytes = mem::replace(&mut self.pending_bytes, pending_bytes);
         self.session.meter.release(all_bytes - pending_bytes);
         Ok(())
@@ -104,22 +110,26 @@ impl Interpreter<'_> {
     fn absorb(&mut self, updates: &mut Vec<Update>, start: usize) -> Outcome<()> {
         let changes = self.collapse(&updates[start..])?;
         let Some(sequence) = self.sequences.last_mut() else { return Ok(()) };
-        let mut bytes = 0;
-        for change in changes {
-            let covered = self.state.replace(&change.location, Some(change.value));
-            let touched = sequence.touched.entry(change.location).or_insert_with(|| {
-                bytes += TOUCHED_BYTES;
-                Touched { covered, shared: Some(Vec::new()), source: change.source.clone() }
+        let (mut taken, mut freed) = (0, 0);
+        for Change { location, value, source } in changes {
+            let (bytes, key_bytes) = (value.bytes(), bytes_of(&location.arguments));
+            let covered = self.state.replace(&location, Some(value));
+            let touched = sequence.touched.entry(location).or_insert_with(|| {
+                taken += TOUCHED_BYTES + key_bytes;
+                Touched { covered, shared: Some(Vec::new()), bytes: 0, source: source.clone() }
             });
-            touched.source = change.source;
+            (taken, freed) = (taken + bytes, freed + touched.bytes);
+            (touched.bytes, touched.source) = (bytes, source);
         }
         for update in updates.drain(start..) {
+            let bytes = UPDATE_BYTES + bytes_in(&update);
             if sequence.touched[&update.location].keep(update) {
-                bytes += UPDATE_BYTES;
+                taken += bytes;
             }
         }
-        sequence.bytes += bytes;
-        self.session.meter.hold(bytes)
+        sequence.bytes = sequence.bytes + taken - freed;
+        self.session.meter.release(freed);
+        self.session.meter.hold(taken)
     }
 
     /// Puts the state back as it was before `sequence`, and gives the values that it had written.
@@ -148,7 +158,7 @@ impl Interpreter<'_> {
                 }
             };
             for update in outgoing {
-                self.emit(update, self.session.meter.work_left(), updates)?;
+                self.emit(update, sequence.work_left, updates)?;
             }
         }
         Ok(())

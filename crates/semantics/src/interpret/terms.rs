@@ -1,12 +1,13 @@
 //! The value of a term: the paper's `val`.
 
+use std::mem;
 use std::ops::ControlFlow::{Break, Continue};
 
 use rasm_syntax::{Home, Limit, List, Multiset, Node, Set, Tree, Value};
 use smallvec::{Array, SmallVec};
 
 use super::bindings::Demand;
-use super::{Interpreter, VALUE_BYTES, wrong_kind};
+use super::{Interpreter, wrong_kind};
 use crate::background::definition_in;
 use crate::{
     Bindings, Body, Builtin, Cause, Collection, Definition, FaultKind, FunctionId, Kind, Outcome,
@@ -23,9 +24,12 @@ impl Interpreter<'_> {
         match &term.form {
             TermForm::Literal(value) => Ok(value.clone()),
             TermForm::Variable(variable) => Ok(self.variable(*variable).clone()),
-            form => self
-                .descend(|this| this.value_of_form(body, form))
-                .map_err(|cause| cause.within(&term.source)),
+            form => {
+                let work_left = self.session.meter.work_left();
+                let value = self.descend(|this| this.value_of_form(body, form));
+                let bytes = value.as_ref().map_or(0, |v| self.newly_built(v.bytes(), work_left));
+                self.keep(bytes).and(value).map_err(|cause| cause.within(&term.source))
+            }
         }
     }
 
@@ -161,22 +165,21 @@ impl Interpreter<'_> {
             Collection::Set => Value::Set(Set::default()),
             Collection::Multiset => Value::Multiset(Multiset::default()),
         };
-        let mut held = 0;
+        let (mut held, work_left) = (0, self.session.meter.work_left());
         self.for_each(body, bindings, Demand::Repeats, |this| {
-            let (element, before) = (this.value(body, term)?, all.extent().size);
+            let element = this.value(body, term)?;
             match &mut all {
                 Value::List(list) => list.push(element),
                 Value::Set(set) => set.insert(element),
                 Value::Multiset(multiset) => multiset.insert(element, 1),
                 _ => {}
             }
-            let (size, meter) = (all.extent().size, &mut this.session.meter);
-            if size > meter.limits.value_size {
+            let (bytes, meter) =
+                (this.newly_built(all.bytes(), work_left), &mut this.session.meter);
+            if all.extent().size > meter.limits.value_size {
                 return Err(meter.exceeded(Limit::ValueSize));
             }
-            let bytes = (size - before).saturating_mul(VALUE_BYTES);
-            held = bytes.saturating_add(held);
-            meter.hold(bytes)
+            meter.hold(bytes - mem::replace(&mut held, bytes))
         })?;
         self.session.meter.release(held);
         self.session.meter.admit(all)
@@ -237,7 +240,7 @@ impl Interpreter<'_> {
     ) -> Outcome<Value> {
         let value = self.value(body, value)?;
         self.bind(variable, value);
-        self.value(body, within)
+        self.value(body, within).inspect(|_| self.unbind(&[variable]))
     }
 
     #[inline(never)]

@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 
 use super::{Position, Source, Sources};
 use crate::printer::print_start;
-use crate::{Diagnostic, Span, Tree};
+use crate::{Diagnostic, Label, Span, Tree};
 
 /// The most lines of a span that are shown.
 const MOST_LINES: usize = 6;
@@ -33,20 +33,23 @@ impl Sources {
 
     /// A report whose first line is `title`, without a final line break.
     ///
-    /// Each tree of `notes` is shown with its note, in its source or else printed. `context` is the
-    /// rule around them.
-    pub fn render_report(
+    /// Each tree of `notes` is shown with its note, in its source or else printed. `context` has the
+    /// rules or the definitions around them.
+    pub fn render_report<'t>(
         &self,
         title: &str,
         notes: &[(Tree, String)],
-        context: Option<&Tree>,
+        context: impl IntoIterator<Item = &'t Tree>,
         help: Option<&str>,
         colour: bool,
     ) -> String {
         let shown = notes.iter().map(|(tree, note)| self.show(tree.span(), Some(tree), note));
         let mut groups: Vec<Vec<Element>> = shown.collect();
-        let context = context.map(|rule| format!("in this rule:\n{}", printed(rule)));
-        let closing = (context.map(|context| Level::NOTE.message(context)).into_iter())
+        let context = context.into_iter().map(|tree| match tree.form() {
+            Some(Label::Func) => format!("in this definition, as it is now:\n{}", printed(tree)),
+            _ => format!("in this rule:\n{}", printed(tree)),
+        });
+        let closing = (context.map(|context| Level::NOTE.message(context)))
             .chain(help.map(|help| Level::HELP.message(help)))
             .map(Element::from);
         match groups.last_mut() {

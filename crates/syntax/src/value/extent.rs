@@ -12,17 +12,34 @@ pub struct Extent {
     pub size: u64,
     /// Its levels. After an element is removed this is an upper bound.
     pub depth: u32,
+    /// Its memory in units of [`GRAIN`], as estimated, with shared parts counted each time.
+    pub(super) grains: u32,
 }
 
 /// Recursion over values shallower than this needs no look at the stack.
 const SHALLOW: u32 = 8;
 
+const GRAIN: u64 = 16;
+/// The grains that a part takes in the value that holds it, whose nodes may be half full.
+const SLOT: u32 = 2;
+
 impl Extent {
     /// The extent of a value without parts.
-    pub const ATOM: Self = Self { size: 1, depth: 1 };
+    pub const ATOM: Self = Self { size: 1, depth: 1, grains: 0 };
+    /// That of an empty list, or of a tree without children.
+    pub(super) const COMPOUND: Self = Self { grains: 8, ..Self::ATOM };
+    /// That of an empty set or multiset, whose first element takes a whole node.
+    pub(super) const SORTED: Self = Self { grains: 28, ..Self::ATOM };
+
+    /// The memory that the value takes beside itself, as estimated.
+    #[inline]
+    pub fn bytes(self) -> u64 {
+        u64::from(self.grains) * GRAIN
+    }
 
     pub(super) fn of_text(text: &str) -> Self {
-        Self { size: 1 + text.len() as u64 / 8, depth: 1 }
+        let grains = (4 + text.len() as u64 / GRAIN).try_into().unwrap_or(u32::MAX);
+        Self { size: 1 + text.len() as u64 / 8, depth: 1, grains }
     }
 
     /// This extent with `times` more parts of extent `part`.
@@ -30,11 +47,25 @@ impl Extent {
         Self {
             size: self.size.saturating_add(part.size.saturating_mul(times)),
             depth: self.depth.max(part.depth.saturating_add(1)),
+            grains: self.grains.saturating_add(part.grains_as_parts(times)),
         }
     }
 
-    pub(super) fn without(self, part: Self) -> Self {
-        Self { size: self.size.saturating_sub(part.size).max(1), ..self }
+    pub(super) fn without(self, part: Self, times: u64) -> Self {
+        Self {
+            size: self.size.saturating_sub(part.size.saturating_mul(times)).max(1),
+            depth: self.depth,
+            grains: self.grains.saturating_sub(part.grains_as_parts(times)),
+        }
+    }
+
+    /// This extent with the memory of `other`, which is no part of the value.
+    pub(super) fn holding(self, other: Self) -> Self {
+        Self { grains: self.grains.saturating_add(other.grains), ..self }
+    }
+
+    fn grains_as_parts(self, times: u64) -> u32 {
+        self.grains.saturating_add(SLOT).saturating_mul(times.try_into().unwrap_or(u32::MAX))
     }
 
     /// Visits the parts of a value of this extent without overflowing the stack.

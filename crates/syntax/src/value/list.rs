@@ -74,7 +74,7 @@ impl List {
 
 impl Default for List {
     fn default() -> Self {
-        Self(Arc::new(Contents { extent: Extent::ATOM, front: None, back: Vec::new() }))
+        Self(Arc::new(Contents { extent: Extent::COMPOUND, front: None, back: Vec::new() }))
     }
 }
 
@@ -87,7 +87,7 @@ impl Extend<Value> for List {
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(elements: I) -> Self {
         let mut back: Vec<Value> = elements.into_iter().map(Value::canonical).collect();
-        let extent = back.iter().fold(Extent::ATOM, |all, part| all.with(part.extent(), 1));
+        let extent = back.iter().fold(Extent::COMPOUND, |all, part| all.with(part.extent(), 1));
         let front = (back.len() > BACK).then(|| Box::new(std::mem::take(&mut back).into()));
         Self(Arc::new(Contents { extent, front, back }))
     }

@@ -89,13 +89,24 @@ impl Value {
     pub fn extent(&self) -> Extent {
         match self {
             Self::String(text) => Extent::of_text(text),
-            Self::Symbol(symbol) => symbol.as_str().map_or(Extent::ATOM, Extent::of_text),
+            Self::Symbol(symbol) => symbol.extent(),
             Self::Tuple(list) | Self::List(list) => list.extent(),
             Self::Set(set) => set.extent(),
             Self::Multiset(multiset) => multiset.extent(),
             Self::Tree(tree) => tree.extent(),
             Self::Node(node) => node.extent(),
             _ => Extent::ATOM,
+        }
+    }
+
+    /// The memory that this value takes beside itself, as estimated. Shared parts count each time.
+    #[doc(hidden)]
+    #[inline]
+    pub fn bytes(&self) -> u64 {
+        match self {
+            Self::Undef | Self::Bool(_) | Self::Int(_) | Self::Float(_) => 0,
+            Self::Set(set) if set.as_range().is_some() => Extent::COMPOUND.bytes(),
+            _ => self.extent().bytes(),
         }
     }
 

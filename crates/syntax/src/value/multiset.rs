@@ -65,8 +65,7 @@ impl Multiset {
         let times = times.min(count);
         if times > 0 {
             let contents = Arc::make_mut(&mut self.0);
-            let size = element.extent().size.saturating_mul(times);
-            contents.extent = contents.extent.without(Extent { size, depth: 0 });
+            contents.extent = contents.extent.without(element.extent(), times);
             contents.len = contents.len.saturating_sub(times);
             match count - times {
                 0 => contents.counts.remove(element),
@@ -87,7 +86,7 @@ impl Multiset {
 
 impl Default for Multiset {
     fn default() -> Self {
-        Self(Arc::new(Contents { extent: Extent::ATOM, len: 0, counts: OrdMap::new() }))
+        Self(Arc::new(Contents { extent: Extent::SORTED, len: 0, counts: OrdMap::new() }))
     }
 }
 

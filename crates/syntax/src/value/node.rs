@@ -116,10 +116,13 @@ impl Node {
         self.0.above.as_ref()
     }
 
-    /// A node counts as one part, or the list of a tree's nodes would be of quadratic size.
+    /// A node counts as one part, or the list of a tree's nodes would be of quadratic size. For
+    /// the same reason, only the root answers for the tree's memory.
     pub(super) fn extent(&self) -> Extent {
         let home = self.home().map_or(0, |home| home.arguments.extent().depth);
-        Extent { size: 1, depth: self.tree().extent().depth.max(home).saturating_add(1) }
+        let depth = self.tree().extent().depth.max(home).saturating_add(1);
+        let own = Extent { depth, ..Extent::COMPOUND };
+        if self.parent().is_none() { own.holding(self.tree().extent()) } else { own }
     }
 }
 

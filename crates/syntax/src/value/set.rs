@@ -28,7 +28,7 @@ impl Set {
         if range.is_empty() {
             return Self::default();
         }
-        let extent = Extent::ATOM.with(Extent::ATOM, span(&range));
+        let extent = Extent::SORTED.with(Extent::ATOM, span(&range));
         Self(Arc::new(Contents { extent, range: Some(range), listed: OrdSet::new() }))
     }
 
@@ -76,7 +76,7 @@ impl Set {
     pub fn remove(&mut self, element: &Value) {
         if self.contains(element) {
             let contents = self.listed_mut();
-            contents.extent = contents.extent.without(element.extent());
+            contents.extent = contents.extent.without(element.extent(), 1);
             contents.listed.remove(element);
         }
     }
@@ -105,7 +105,7 @@ fn span(range: &RangeInclusive<i64>) -> u64 {
 
 impl Default for Set {
     fn default() -> Self {
-        Self(Arc::new(Contents { extent: Extent::ATOM, range: None, listed: OrdSet::new() }))
+        Self(Arc::new(Contents { extent: Extent::SORTED, range: None, listed: OrdSet::new() }))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::Text;
+use super::{Extent, Text};
 use crate::Label;
 
 /// A name as a value (`#name`), or an element of the reserve (`#_1`).
@@ -64,6 +64,15 @@ impl Symbol {
     #[doc(hidden)]
     pub fn as_label(&self) -> Option<Label> {
         if let Form::Label(label) = self.0 { Some(label) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn extent(&self) -> Extent {
+        match &self.0 {
+            Form::Label(label) => Extent { grains: 0, ..Extent::of_text(label.text()) },
+            Form::Name(text) => Extent::of_text(text),
+            Form::Reserve(_) => Extent::ATOM,
+        }
     }
 }
 

@@ -42,6 +42,7 @@ impl Tree {
     fn build(label: Symbol, value: Value, children: Box<[Tree]>) -> Self {
         let own = if value.is_undef() { Extent::ATOM } else { value.extent() };
         let own = Extent { depth: own.depth.saturating_add(1), ..own };
+        let own = own.holding(Extent::COMPOUND).holding(label.extent());
         let extent = children.iter().fold(own, |all, child| all.with(child.extent(), 1));
         let is_hole =
             label.as_label() == Some(Label::Xi) && value.is_undef() && children.is_empty();
@@ -101,6 +102,17 @@ impl Tree {
     #[doc(hidden)]
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// The children of all nodes that only this tree refers to: what it cost to make from others.
+    #[doc(hidden)]
+    pub fn unshared_size(&self) -> u64 {
+        let (mut size, mut waiting) = (0, vec![self]);
+        while let Some(tree) = waiting.pop() {
+            size += tree.children().len() as u64;
+            waiting.extend(tree.children().iter().filter(|child| Arc::strong_count(&child.0) == 1));
+        }
+        size
     }
 
     #[cfg(feature = "serde")]
