@@ -1,6 +1,7 @@
 //! The library, through its public surface.
 
 mod access;
+mod accessors;
 mod case;
 mod engines;
 #[cfg(feature = "tracing")]

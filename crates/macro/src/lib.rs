@@ -17,6 +17,9 @@ use crate::refusal::Refusal;
 use crate::source::Source;
 
 /// Compiles a machine to a Rust type of the same name.
+///
+/// It takes the machine's text, as in `rasm! { machine Heater … }`, or the path of its file from the
+/// folder of `Cargo.toml`, as in `rasm!("specs/heater.rasm")`.
 #[proc_macro]
 pub fn rasm(input: TokenStream) -> TokenStream {
     match Source::load(input) {

@@ -71,20 +71,18 @@ impl Listing {
         if token.is_empty() {
             return;
         }
-        let ((line, column), (end_line, end_column)) = ((span.line(), span.column()), self.end);
-        let touches = self
-            .tokens
-            .last()
-            .is_none_or(|(_, last)| (last.end().line(), last.end().column()) == (line, column));
-        if self.is_joint {
+        let ((line, column), (end_line, end_column)) = (start_of(span), self.end);
+        let touches = self.tokens.last().is_some_and(|&(_, last)| {
+            start_of(last) < (line, column) && start_of(last.end()) == (line, column)
+        });
+        if self.is_joint || touches {
             // The parts of an operator belong together, wherever they are from.
         } else if line > end_line {
             self.push(&"\n".repeat(line - end_line));
             self.push(&" ".repeat(column.saturating_sub(1)));
-        } else if line == end_line && column > end_column {
-            self.push(&" ".repeat(column - end_column));
-        } else if !touches || (line, column) != self.end {
-            self.push(" ");
+        } else {
+            let padding = if line == end_line { column.saturating_sub(end_column) } else { 0 };
+            self.push(&" ".repeat(padding.max(usize::from(end_column > 1))));
         }
         self.tokens.push((self.text.len(), span));
         self.push(token);
@@ -120,6 +118,10 @@ fn schedule(tokens: TokenStream, pending: &mut Vec<Pending>) {
             pending.push(Pending::Token(token));
         }
     }
+}
+
+fn start_of(span: Span) -> (usize, usize) {
+    (span.line(), span.column())
 }
 
 fn is_punct(token: &TokenTree, character: char) -> bool {

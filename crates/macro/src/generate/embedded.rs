@@ -8,7 +8,7 @@ use crate::source::Source;
 
 /// A module `__rasm` with the static `EMBEDDED`. In it, no name of the user's is in scope.
 pub(super) fn module(source: &Source) -> TokenStream {
-    let Source { text, document, program, .. } = source;
+    let Source { text, document, program, name: machine } = source;
     let text_of = |id| text.sources.text(id).unwrap_or_default();
     let (name, own) = (text.sources.name(text.root).unwrap_or_default(), text_of(text.root));
     let (path, first_line) = (text.file.as_deref().unwrap_or_default(), text.first_line);
@@ -26,6 +26,7 @@ pub(super) fn module(source: &Source) -> TokenStream {
 
             pub(super) static EMBEDDED: Embedded = Embedded::new(
                 EmbeddedText {
+                    machine: #machine,
                     name: #name,
                     first_line: #first_line,
                     text: #own,

@@ -38,7 +38,7 @@ impl Machine {
 pub struct Builder {
     pub(super) limits: Limits,
     seed: u64,
-    externs: Vec<(Symbol, Extern)>,
+    pub(super) externs: Vec<(Symbol, Extern)>,
 }
 
 impl Builder {
@@ -126,6 +126,7 @@ impl Builder {
             history: History::new(program.clone()),
             control: Default::default(),
             installed: Default::default(),
+            link: Default::default(),
             frame: Frame::new(program, session),
             engines: Engines::default(),
             journal: Default::default(),

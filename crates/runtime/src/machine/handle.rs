@@ -29,8 +29,12 @@ impl Machine {
     /// Looks up state, a derived function or a constant, also one that a rewrite has added.
     pub fn handle(&self, name: &str) -> Result<Handle, Error> {
         let function = self.find(name, "function", |f| !matches!(f.role, Role::Rule(_)))?;
+        Ok(self.handle_of(function))
+    }
+
+    pub(super) fn handle_of(&self, function: FunctionId) -> Handle {
         let stamp = self.history.stamps()[function.index()];
-        Ok(Handle { function, stamp, name: self.program()[function].name.clone() })
+        Handle { function, stamp, name: self.program()[function].name.clone() }
     }
 
     /// The value of a location of controlled or monitored state.

@@ -53,6 +53,7 @@ pub struct Machine {
     history: history::History,
     sources: Arc<Sources>,
     installed: install::Installed,
+    link: generated::Link,
     steps: u64,
     stats: Stats,
 }
@@ -161,6 +162,7 @@ impl Clone for Machine {
             history: self.history.clone(),
             sources: self.sources.clone(),
             installed: self.installed.clone(),
+            link: self.link,
             steps: self.steps,
             stats: self.stats,
         }

@@ -14,11 +14,13 @@ impl Machine {
 
     /// Takes `steps` steps, or those before the first that faults.
     pub fn run(&mut self, steps: u64) -> Result<(), Fault> {
+        self.check_inputs()?;
         (0..steps).try_for_each(|_| self.interpret_step())
     }
 
     /// Takes steps until one changes nothing, but at most `steps`. Says whether it came to one.
     pub fn run_until_stable(&mut self, steps: u64) -> Result<bool, Fault> {
+        self.check_inputs()?;
         for _ in 0..steps {
             self.interpret_step()?;
             if self.changed_cells().next().is_none() {
@@ -30,6 +32,7 @@ impl Machine {
 
     /// Takes one step, and gives the locations that it changed with their new values, ascending.
     pub fn step_with_changes(&mut self) -> Result<Vec<Entry>, Fault> {
+        self.check_inputs()?;
         self.interpret_step()?;
         let mut cells: Vec<_> = self
             .changed_cells()

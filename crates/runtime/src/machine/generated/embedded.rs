@@ -1,13 +1,14 @@
 //! A machine's source inside the user's program.
 
-use std::io;
 use std::sync::{Arc, OnceLock};
+use std::{io, ptr};
 
-use rasm_semantics::Program;
-use rasm_syntax::{Limits, Sources, parse_machine_at};
+use rasm_semantics::{Extern, Program};
+use rasm_syntax::{Limits, Sources, Symbol, parse_machine_at};
 
+use super::{ExternFunction, Reader, Writer};
 use crate::native::Precompiled;
-use crate::{Builder, Error, Machine};
+use crate::{Builder, Error, ErrorKind, Machine};
 
 /// What all machines of one `rasm!` share.
 pub struct Embedded {
@@ -20,6 +21,8 @@ type Checked = (Arc<Program>, Arc<Sources>);
 
 /// The text that the macro checked.
 pub struct EmbeddedText {
+    /// The name of the machine's type.
+    pub machine: &'static str,
     /// The file that faults name.
     pub name: &'static str,
     /// The line of that file at which the text starts.
@@ -38,17 +41,69 @@ impl Embedded {
         Self { text, native, checked: OnceLock::new() }
     }
 
-    /// Makes a machine in its initial state.
-    pub fn start(&'static self, builder: Builder) -> Result<Machine, Error> {
+    /// Makes a machine in its initial state. The builder's own functions replace `externs`.
+    pub fn start(
+        &'static self,
+        mut builder: Builder,
+        externs: &[ExternFunction],
+    ) -> Result<Machine, Error> {
+        let shared = |&(name, call): &ExternFunction| (Symbol::new(name), Arc::new(call) as Extern);
+        builder.externs.splice(..0, externs.iter().map(shared));
         let (program, sources) = self.checked()?;
-        let mut machine = builder.start(program.clone(), sources.clone())?;
-        machine.engines.set_precompiled((self.native)(), program);
-        Ok(machine)
+        Ok(self.linked(builder.start(program.clone(), sources.clone())?, program))
+    }
+
+    /// Takes a machine that was made otherwise, if it began with the same name and declarations.
+    pub fn adopt(&'static self, machine: Machine) -> Result<Machine, Error> {
+        let (program, _) = self.checked()?;
+        if !has_source_of(&machine, program) {
+            let (ours, theirs) = (self.text.machine, machine.name().unwrap_or("without a name"));
+            let message = format!("the machine {theirs} has another source than the type `{ours}`");
+            return Err(Error::new(ErrorKind::OtherMachine, message));
+        }
+        Ok(self.linked(machine, program))
+    }
+
+    /// Reads `machine`, which must be of this source.
+    #[inline]
+    #[track_caller]
+    pub fn reader<'a>(&self, machine: &'a Machine) -> Reader<'a> {
+        if !machine.link.embedded.is_some_and(|own| ptr::eq(own, self)) {
+            self.assert_source_of(machine);
+        }
+        Reader(machine)
+    }
+
+    /// Changes `machine`, which must be of this source.
+    #[inline]
+    #[track_caller]
+    pub fn writer<'a>(&self, machine: &'a mut Machine) -> Writer<'a> {
+        self.reader(machine);
+        Writer(machine)
+    }
+
+    /// Through `DerefMut` a host can assign any machine, whose words would be misread.
+    #[cold]
+    #[track_caller]
+    fn assert_source_of(&self, machine: &Machine) {
+        let is_ours = self.checked().is_ok_and(|(program, _)| has_source_of(machine, program));
+        assert!(is_ours, "another machine was put in the place of a `{}`", self.text.machine);
+    }
+
+    fn linked(&'static self, mut machine: Machine, first: &Arc<Program>) -> Machine {
+        machine.link.embedded = Some(self);
+        machine.engines.set_precompiled((self.native)(), first);
+        machine
     }
 
     fn checked(&self) -> Result<&Checked, Error> {
         self.checked.get_or_init(|| self.text.check()).as_ref().map_err(Error::clone)
     }
+}
+
+fn has_source_of(machine: &Machine, first: &Program) -> bool {
+    let (theirs, ours) = (&machine.program().statics, &first.statics);
+    theirs.name == ours.name && theirs.source == ours.source
 }
 
 impl EmbeddedText {

@@ -1,0 +1,80 @@
+//! A Rust enum for each `enum`.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use rasm_plan::layout::Ordinal;
+use rasm_syntax::{Enumeration, Symbol, Variant};
+
+use super::docs;
+use super::names::Namespace;
+use super::types::{Types, result};
+use crate::source::Source;
+
+pub(super) fn items(source: &Source, types: &Types) -> TokenStream {
+    source.program.statics.enums.iter().map(|e| item(e, source, types)).collect()
+}
+
+fn item(enumeration: &Enumeration, source: &Source, types: &Types) -> TokenStream {
+    let (name, written) = (types.name_of(enumeration), enumeration.name());
+    let names: Vec<&str> = enumeration.variants().iter().map(Variant::name).collect();
+    let mut members = Namespace::without(&[]);
+    let (variants, all) = (members.claim_all(&names), members.claim("ALL"));
+    let documented = |name: &str| docs(source, Some(&Symbol::new(name)), &format!("`{name}`"));
+    let (enum_docs, variant_docs) =
+        (documented(written), names.iter().map(|name| documented(name)));
+    let first_word = Ordinal::of_enum(enumeration, &source.program.statics).map_or(0, |of| of.low);
+    let (count, converted) = (variants.len(), result(&quote!(Self)));
+    let trait_ = quote!(::rasm::__private::Enum);
+    quote! {
+        #enum_docs
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum #name {
+            #(#variant_docs #variants,)*
+        }
+
+        impl #name {
+            /// Every variant, in ascending order.
+            pub const #all: [Self; #count] = [#(Self::#variants),*];
+        }
+
+        impl #trait_ for #name {
+            const VARIANTS: &'static [Self] = &Self::#all;
+            const FIRST_WORD: ::core::primitive::i64 = #first_word;
+
+            fn variants() -> &'static ::rasm::__private::Variants {
+                static VARIANTS: ::rasm::__private::Variants =
+                    ::rasm::__private::Variants::new(#written, &[#(#names),*]);
+                &VARIANTS
+            }
+
+            #[inline]
+            fn position(self) -> ::core::primitive::usize {
+                self as ::core::primitive::usize
+            }
+        }
+
+        impl ::core::convert::From<#name> for ::rasm::Value {
+            fn from(variant: #name) -> Self {
+                Self::Variant(::core::clone::Clone::clone(#trait_::to_variant(variant)))
+            }
+        }
+
+        impl ::rasm::FromValue for #name {
+            fn from_value(value: &::rasm::Value) -> #converted {
+                #trait_::from_variant(value)
+            }
+        }
+
+        impl ::rasm::IntoArguments for #name {
+            fn into_arguments(self) -> ::rasm::__private::Arguments {
+                ::rasm::IntoArguments::into_arguments((self,))
+            }
+        }
+
+        impl ::core::fmt::Display for #name {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.pad(#trait_::to_variant(*self).name())
+            }
+        }
+    }
+}
