@@ -1,0 +1,84 @@
+//! What criterion measured.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+/// The workloads that run on one thread, in the order of the report.
+pub const WORKLOADS: [&str; 7] =
+    ["controller", "embedded", "life", "heat", "histogram", "paths", "closure"];
+
+/// The contenders that are compared with plain Rust: criterion's name, and the reader's.
+pub const CONTENDERS: [(&str, &str); 7] = [
+    ("macro", "macro"),
+    ("jit", "JIT"),
+    ("interpreter", "interpreter"),
+    ("tuned", "tuned Rust"),
+    ("luajit", "LuaJIT"),
+    ("rhai", "Rhai"),
+    ("ascent", "ascent"),
+];
+
+/// Results that are further apart than this are not from one run.
+const LONGEST_RUN: Duration = Duration::from_mins(15);
+
+/// The median nanoseconds of a step, by `workload/contender`.
+pub struct Results(HashMap<String, f64>);
+
+impl Results {
+    /// Reads criterion's directory. What earlier runs left there is passed over, with a warning.
+    pub fn read(directory: &Path) -> Result<Self, String> {
+        let children = |path: &Path| fs::read_dir(path).into_iter().flatten().flatten();
+        let benchmarks = children(directory).flat_map(|group| children(&group.path()));
+        let dated = benchmarks.filter_map(|benchmark| {
+            let latest = benchmark.path().join("new");
+            Some((fs::metadata(latest.join("estimates.json")).ok()?.modified().ok()?, latest))
+        });
+        let dated: Vec<_> = dated.collect();
+        let Some(end) = dated.iter().map(|(time, _)| *time).max() else {
+            return Err(format!("no results in {}; run `cargo bench` first", directory.display()));
+        };
+        let mut times = HashMap::new();
+        for (time, latest) in dated {
+            let (name, nanoseconds) = read_benchmark(&latest)?;
+            if time + LONGEST_RUN < end {
+                eprintln!("warning: `{name}` is from an earlier run, and is left out");
+            } else {
+                times.insert(name, nanoseconds);
+            }
+        }
+        Ok(Self(times))
+    }
+
+    /// The nanoseconds of a step.
+    pub fn time(&self, workload: &str, contender: &str) -> Option<f64> {
+        self.0.get(&format!("{workload}/{contender}")).copied()
+    }
+
+    /// The time of one contender over that of another.
+    pub fn ratio(&self, workload: &str, contender: &str, baseline: &str) -> Option<f64> {
+        Some(self.time(workload, contender)? / self.time(workload, baseline)?)
+    }
+}
+
+fn read_benchmark(directory: &Path) -> Result<(String, f64), String> {
+    let read = |file: &str| -> Result<serde_json::Value, String> {
+        let path = directory.join(file);
+        let unreadable = |cause: String| format!("cannot read {}: {cause}", path.display());
+        let text = fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
+        serde_json::from_str(&text).map_err(|error| unreadable(error.to_string()))
+    };
+    let (benchmark, estimates) = (read("benchmark.json")?, read("estimates.json")?);
+    let steps = benchmark["throughput"]["Elements"].as_f64();
+    match (benchmark["full_id"].as_str(), estimates["median"]["point_estimate"].as_f64(), steps) {
+        (Some(name), Some(run), Some(steps)) => Ok((name.into(), run / steps)),
+        _ => Err(format!("{} lacks a name, a median or a count of steps", directory.display())),
+    }
+}
+
+/// A figure to two significant digits, or whole if it is larger.
+pub fn rounded(figure: f64) -> String {
+    let decimals = (1.0 - figure.log10().floor()).clamp(0.0, 6.0) as usize;
+    format!("{figure:.decimals$}")
+}

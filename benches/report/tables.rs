@@ -1,0 +1,67 @@
+//! The results as Markdown.
+
+use crate::results::{CONTENDERS, Results, WORKLOADS, rounded};
+
+/// The times over plain Rust's, the gain from a second thread, and the cost of constant rewrites.
+pub fn render(results: &Results) -> String {
+    [engines(results), threads(results), churn(results)].join("\n")
+}
+
+fn engines(results: &Results) -> String {
+    let has_run = |name| WORKLOADS.iter().any(|workload| results.time(workload, name).is_some());
+    let contenders: Vec<_> = CONTENDERS.into_iter().filter(|(name, _)| has_run(name)).collect();
+    let mut headings = vec!["plain Rust, a step"];
+    headings.extend(contenders.iter().map(|(_, label)| label));
+    table(&headings, &WORKLOADS, |workload| {
+        let ratios = contenders.iter().map(|(name, _)| results.ratio(workload, name, "plain"));
+        let plain = results.time(workload, "plain").map(duration);
+        [plain].into_iter().chain(ratios.map(|ratio| ratio.map(rounded))).collect()
+    })
+}
+
+fn threads(results: &Results) -> String {
+    let headings =
+        ["plain Rust, a step", "macro", "JIT", "macro, speed-up on two threads", "JIT, likewise"];
+    table(&headings, &["forces", "ring"], |workload| {
+        let ratio = |contender, baseline| results.ratio(workload, contender, baseline).map(rounded);
+        vec![
+            results.time(workload, "plain").map(duration),
+            ratio("macro", "plain"),
+            ratio("jit", "plain"),
+            ratio("macro", "macro-2-threads"),
+            ratio("jit", "jit-2-threads"),
+        ]
+    })
+}
+
+fn churn(results: &Results) -> String {
+    let headings = ["interpreter, a step", "default engine", "macro", "plain Rust"];
+    table(&headings, &["churn"], |workload| {
+        let ratio = |contender| results.ratio(workload, contender, "interpreter").map(rounded);
+        let interpreter = results.time(workload, "interpreter").map(duration);
+        vec![interpreter, ratio("auto"), ratio("macro"), ratio("plain")]
+    })
+}
+
+fn table(
+    headings: &[&str],
+    workloads: &[&str],
+    cells: impl Fn(&str) -> Vec<Option<String>>,
+) -> String {
+    let mut table = format!("| workload | {} |\n", headings.join(" | "));
+    table += &format!("|---|{}\n", "--:|".repeat(headings.len()));
+    for workload in workloads {
+        let cells = cells(workload);
+        let cells: Vec<&str> = cells.iter().map(|cell| cell.as_deref().unwrap_or("–")).collect();
+        table += &format!("| `{workload}` | {} |\n", cells.join(" | "));
+    }
+    table
+}
+
+fn duration(nanoseconds: f64) -> String {
+    match nanoseconds {
+        ..1e3 => format!("{} ns", rounded(nanoseconds)),
+        1e3..1e6 => format!("{} µs", rounded(nanoseconds / 1e3)),
+        _ => format!("{} ms", rounded(nanoseconds / 1e6)),
+    }
+}
