@@ -120,7 +120,9 @@ fn definition<'a>(machine: &'a Machine, name: &str) -> Result<&'a Tree, Failure>
 fn function<'a>(machine: &'a Machine, name: &str) -> Result<&'a Function, Failure> {
     let program = machine.program();
     let found = program.find(&Symbol::new(name.trim_start_matches('@'))).map(|id| &program[id]);
-    found.ok_or_else(|| Failure::Refused(format!("the machine declares no {}", quoted(name))))
+    found.ok_or_else(|| {
+        Failure::Refused(format!("the machine has no function or rule {}", quoted(name)))
+    })
 }
 
 fn is_pgm(entry: &Entry) -> bool {

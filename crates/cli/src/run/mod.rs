@@ -17,8 +17,6 @@ use stepper::Stepper;
 
 #[derive(clap::Args)]
 pub struct Options {
-    #[command(flatten)]
-    start: start::Options,
     /// Take this many steps [default: one for each row of inputs, or until a step changes nothing]
     #[arg(long, value_name = "N", value_parser = limits::count)]
     steps: Option<u64>,
@@ -53,6 +51,9 @@ pub struct Options {
     /// Record each step, for `rasm replay` and `rasm report`
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
+
+    #[command(flatten)]
+    start: start::Options,
 }
 
 pub fn run(options: &Options) -> Result<(), Failure> {

@@ -101,7 +101,7 @@ fn an_error_does_not_end_the_session() {
         (":step many", "`many` is no number of steps"),
         (":until", "write `:until TERM`"),
         (":diff 2", "`:diff` takes no argument"),
-        (":pgm law", "the machine declares no `law`"),
+        (":pgm law", "the machine has no function or rule `law`"),
         (":state main", "`main` is not state"),
         ("n +", "<term>:1:"),
         ("n := 1.5", "<rule>:1:"),

@@ -130,8 +130,11 @@ class Plot extends Strip {
       context.fillText(brief(bound), this.margin - 6, y(bound) + 4, this.margin - 8);
     }
     context.globalAlpha = 0.45;
-    this.mark(context, rewrites, "rewrite", 0, this.height, 1);
-    this.mark(context, faults, "fault", 0, this.height, 1);
+    for (const [frames, style] of [[rewrites, "rewrite"], [faults, "fault"]]) {
+      // Many lines would hide the curve.
+      const isCrowded = lastAtMost(frames, this.to) - lastAtMost(frames, this.from) > this.span / 20;
+      this.mark(context, frames, style, 0, isCrowded ? 4 : this.height, 1);
+    }
     if (view.selection) {
       const [left, right] = view.selection.map((frame) => this.x(frame));
       context.fillStyle = colour("rule");
@@ -190,13 +193,16 @@ class Grid {
   constructor(owner, rows, columns) {
     Object.assign(this, { owner, rows, columns, canvas: element("canvas") });
     Object.assign(this.canvas, { width: columns.length, height: rows.length });
+    const [WIDEST, TALLEST] = [460, 400];
+    this.canvas.style.width = `${Math.min(WIDEST, (TALLEST * columns.length) / rows.length)}px`;
     const [rowOf, columnOf] = [rows, columns].map((axis) => new Map(axis.map((text, at) => [text, at])));
     const cellOf = ({ args }) => rowOf.get(args[0]) * columns.length + columnOf.get(args[1]);
     this.cells = new Map(owner.places.map((place) => [cellOf(place), place]));
     this.values = new Set([owner.initial]);
     for (const place of owner.places) for (const text of place.texts) this.values.add(text);
     this.caption = element("figcaption");
-    this.figure = element("figure", "", this.canvas, this.caption);
+    this.legend = element("div", "quiet");
+    this.figure = element("figure", "", this.canvas, this.caption, this.legend);
     this.canvas.onpointermove = (pointer) => this.point(pointer);
     this.canvas.onpointerleave = () => this.point(undefined);
     this.choosePalette();
@@ -225,7 +231,15 @@ class Grid {
       return blank.map((from, channel) => from + (full[channel] - from) * share);
     };
     const pixel = (rgba) => new Uint32Array(Uint8ClampedArray.from(rgba).buffer)[0];
-    this.palette = new Map([...this.values].map((text) => [text, pixel(shade(text))]));
+    const shades = [...this.values].map((text) => [text, shade(text)]);
+    this.palette = new Map(shades.map(([text, rgba]) => [text, pixel(rgba)]));
+    const key = ([text, rgba]) => {
+      const swatch = element("i");
+      swatch.style.background = `rgb(${rgba.slice(0, 3)})`;
+      return [swatch, ` ${data.texts[text].slice(0, 20)}`];
+    };
+    const named = shades.filter(([, rgba]) => hues.includes(rgba));
+    this.legend.replaceChildren(...(named.length <= hues.length ? named.flatMap(key) : []));
   }
 
   draw({ frame }) {

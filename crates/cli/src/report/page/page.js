@@ -44,7 +44,8 @@ function showState(frame) {
   const MOST_ROWS = 200;
   const filter = byId("filter").value.replaceAll(" ", "").toLowerCase();
   const [rows, notes] = [[], []];
-  for (const owner of data.functions.filter((owner) => owner.since <= frame)) {
+  const existing = data.functions.filter((owner) => owner.since <= frame);
+  for (const owner of existing.sort((a, b) => Math.sign(a.arity) - Math.sign(b.arity))) {
     const isListed = (place) =>
       filter
         ? (place.key ??= place.name.replaceAll(" ", "").toLowerCase()).includes(filter)
