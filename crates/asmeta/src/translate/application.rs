@@ -1,0 +1,162 @@
+//! Applications of functions, as values and as locations.
+
+use std::collections::HashSet;
+
+use rasm_syntax::Span;
+
+use super::Translator;
+use super::code::{Code, applied};
+use super::scope::SELF;
+use crate::RefusalKind;
+use crate::error::{Outcome, unsupported};
+use crate::model::effects::{Fact, Source, names_in};
+use crate::model::signature::{AGENT, Entity, FunctionId};
+use crate::model::types::{DOUBTFUL, Type};
+use crate::syntax::ast::{FunctionKind, Name, Term, TermKind};
+
+/// What an update may be of.
+#[derive(Clone)]
+pub struct Location {
+    /// `None` for the `result` of the standard library.
+    pub(super) id: Option<FunctionId>,
+    pub function: String,
+    pub arguments: Vec<String>,
+    pub is_input: bool,
+    pub(super) ty: Type,
+}
+
+impl Translator<'_> {
+    pub(super) fn application(&mut self, name: &Name, terms: &[Term]) -> Outcome<Code> {
+        // Looking up in a written map is a case analysis, which needs no map at run time.
+        if let [Term { kind: TermKind::Map(pairs), .. }, key] = terms
+            && name.text == "at"
+            && !pairs.is_empty()
+        {
+            return self.lookup(pairs, key);
+        }
+        let arguments = self.terms(terms)?;
+        let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
+        let declared = self.signature.overload(self.scope.module, name, &types)?;
+        if declared.is_none_or(|(_, distance)| distance >= DOUBTFUL && !terms.is_empty())
+            && let Some(code) = self.library(name, &arguments)?
+        {
+            return Ok(code);
+        }
+        match declared {
+            Some((Entity::Function(function), _)) => self.declared_application(function, arguments, name),
+            Some(_) => Err(RefusalKind::Type.at(name.span, format!("`{}` is no function", name.text))),
+            None => Err(self.unknown_function(name, &types)),
+        }
+    }
+
+    /// Of pairs with equal keys the last counts, which matters unless the keys are distinct literals.
+    fn lookup(&mut self, pairs: &[(Term, Term)], key: &Term) -> Outcome<Code> {
+        let mut seen = HashSet::new();
+        let keys = self.terms(pairs.iter().map(|(key, _)| key))?;
+        let is_computed = |(key, _): &(Term, Term)| {
+            names_in(key).iter().any(|name| self.signature.is_computed(name)) || self.effects.reads_state(key)
+        };
+        if keys.iter().all(|key| seen.insert(&key.text)) && !pairs.iter().any(is_computed) {
+            self.case_analysis(key, pairs.iter(), None)
+        } else {
+            self.case_analysis(key, pairs.iter().rev(), None)
+        }
+    }
+
+    fn declared_application(&mut self, id: FunctionId, arguments: Vec<Code>, name: &Name) -> Outcome<Code> {
+        let function = &self.signature.functions[id];
+        if self.temporal.contains(&id) {
+            let message = format!("`{}` uses a temporal operator, which no run can evaluate", name.text);
+            return Err(RefusalKind::Temporal.at(name.span, message));
+        }
+        if !function.is_dynamic() && function.definition.is_none() && !self.signature.is_element(id) {
+            let message = format!("`{}` is declared, but never defined", name.text);
+            return Err(RefusalKind::Name.at(name.span, message));
+        }
+        let mut arguments = self.passed(arguments, &function.parameters);
+        if self.takes_agent(id) {
+            arguments.insert(0, self.agent(name.span));
+        }
+        let text = applied(&self.names[Entity::Function(id)], arguments.iter().map(|it| &*it.text));
+        Ok(Code::atom(text, function.result.clone()))
+    }
+
+    /// Whether the function depends on `self`, which is then its first parameter.
+    pub(super) fn takes_agent(&self, function: FunctionId) -> bool {
+        let function = &self.signature.functions[function];
+        function.has_body() && self.effects.holds(Fact::Reads(&function.declaration.name.text, Source::Agent))
+    }
+
+    /// The value of `self`.
+    pub(super) fn agent(&mut self, span: Span) -> Code {
+        if let Some(variable) = self.scope.find(SELF) {
+            return variable.code.clone();
+        }
+        self.notice(span, "no agent runs here, so `self` is `undef`");
+        Code::undef().typed(Type::Declared(AGENT))
+    }
+
+    /// Arguments that fit `parameters`, one for each.
+    pub(super) fn passed(&mut self, mut arguments: Vec<Code>, parameters: &[Type]) -> Vec<Code> {
+        if let [tuple] = &arguments[..]
+            && parameters.len() > 1
+            && let Type::Product(parts) = self.signature.base(&tuple.ty)
+        {
+            arguments = parts.iter().zip(0..).map(|(ty, at)| tuple.component(at, ty.clone())).collect();
+        }
+        arguments.into_iter().zip(parameters).map(|(code, ty)| self.converted(code, ty)).collect()
+    }
+
+    /// The location that `term` is, if it is one.
+    pub(super) fn location(&mut self, term: &Term) -> Outcome<Option<Location>> {
+        let (name, terms) = match &term.kind {
+            TermKind::Variable(name) => return Ok(self.scope.get(name, term.span)?.location.clone()),
+            TermKind::Apply(name, terms) => (name, terms),
+            _ => return Ok(None),
+        };
+        let arguments = self.terms(terms)?;
+        let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
+        Ok(match self.signature.overload(self.scope.module, name, &types)? {
+            Some((Entity::Function(id), _)) if self.signature.functions[id].is_dynamic() => {
+                let function = &self.signature.functions[id];
+                let arguments = self.passed(arguments, &function.parameters);
+                Some(Location {
+                    id: Some(id),
+                    function: self.names[Entity::Function(id)].to_owned(),
+                    arguments: arguments.into_iter().map(|argument| argument.text).collect(),
+                    is_input: function.declaration.kind == FunctionKind::Monitored,
+                    ty: function.result.clone(),
+                })
+            }
+            None if name.text == "result" && terms.is_empty() => {
+                let function = self.result().text;
+                Some(Location { id: None, function, arguments: vec![], is_input: false, ty: Type::Any })
+            }
+            _ => None,
+        })
+    }
+
+    /// The location that an update of `term` is of.
+    pub fn target(&mut self, term: &Term) -> Outcome<Location> {
+        if let Some(location) = self.location(term)? {
+            return Ok(location);
+        }
+        if let TermKind::Variable(name) = &term.kind {
+            let construct = format!("an update of `{name}`, which here stands for no location,");
+            return Err(unsupported(term.span, &construct));
+        }
+        self.term(term)?;
+        Err(RefusalKind::Type.at(term.span, "only a dynamic function can be updated"))
+    }
+
+    /// The text of `term`, as a value to store at `location`.
+    pub fn stored(&mut self, term: &Term, location: &Location) -> Outcome<String> {
+        Ok(self.term_as(term, &location.ty)?.text)
+    }
+
+    /// The function `result` of the standard library.
+    pub(super) fn result(&mut self) -> Code {
+        self.uses_result = true;
+        Code::atom(self.names.own("result"), Type::Any)
+    }
+}
