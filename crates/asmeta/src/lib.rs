@@ -4,6 +4,7 @@
 
 mod error;
 mod model;
+mod scenario;
 mod syntax;
 mod translate;
 
@@ -14,6 +15,7 @@ use rasm_syntax::{Limits, Sources, Span};
 pub use error::{Notice, Refusal, RefusalKind};
 use error::Outcome;
 use model::Model;
+pub use scenario::{Failure, FailureKind, Scenario};
 
 /// An AsmetaL model as rASM.
 #[derive(Clone, Debug, PartialEq, Eq)]

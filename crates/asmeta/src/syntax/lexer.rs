@@ -80,7 +80,7 @@ fn measure(text: &str, follows_import: bool) -> Result<(Kind, usize), &'static s
 }
 
 /// The length of the literal that `text` starts with, if its quote is closed in the same line.
-fn quoted_length(text: &str) -> Option<usize> {
+pub fn quoted_length(text: &str) -> Option<usize> {
     let mut characters = text.char_indices();
     let (_, quote) = characters.next()?;
     loop {

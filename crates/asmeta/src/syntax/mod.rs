@@ -12,6 +12,7 @@ use rasm_syntax::{Limit, Limits, Sources, Span, deeper};
 use crate::RefusalKind;
 use crate::error::{Outcome, Problem};
 use ast::{Module, Name, Rule, Term};
+pub use lexer::quoted_length;
 use lexer::{Kind, Token};
 
 pub fn parse_module(sources: &Sources, span: Span, limits: &Limits) -> Outcome<Module> {

@@ -1,0 +1,79 @@
+//! Scenarios in the Avalla format.
+
+mod blocks;
+mod clock;
+mod explain;
+mod failure;
+mod pick;
+mod plan;
+mod run;
+mod script;
+
+use std::path::Path;
+use std::rc::Rc;
+
+use rasm_runtime::{Builder, Engine, Machine};
+use rasm_syntax::{Limits, Sources, Span};
+
+use crate::error::Outcome;
+use crate::model::{Model, add_file, add_text, beside};
+use crate::{Notice, Refusal, is_asmetal};
+pub use failure::{Failure, FailureKind};
+use plan::Plan;
+
+/// An Avalla scenario for an AsmetaL model or a rASM machine, ready to run.
+pub struct Scenario {
+    name: String,
+    plan: Plan,
+    sources: Sources,
+}
+
+impl Scenario {
+    /// Reads a scenario, and translates it with its model if that is AsmetaL.
+    pub fn from_file(path: &Path, limits: &Limits) -> Result<Self, Refusal> {
+        Self::new(path, limits, |sources| add_file(path, Span::NONE, sources, limits))
+    }
+
+    /// Makes a scenario from its text, as if that were the file at `path`.
+    pub fn from_source(path: &Path, text: &str, limits: &Limits) -> Result<Self, Refusal> {
+        Self::new(path, limits, |sources| add_text(&path.display().to_string(), text, sources, limits))
+    }
+
+    fn new(path: &Path, limits: &Limits, read: impl FnOnce(&mut Sources) -> Outcome<Span>) -> Result<Self, Refusal> {
+        let mut sources = Sources::default();
+        match read(&mut sources).and_then(|file| prepare(path, file, &mut sources, limits)) {
+            Ok((name, plan)) => Ok(Self { name, plan, sources }),
+            Err(problem) => Err(problem.within(&sources)),
+        }
+    }
+
+    /// The name after `scenario`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Those of the translation of its model.
+    pub fn notices(&self) -> &[Notice] {
+        self.plan.translation.as_ref().map_or(&[], |translation| &translation.notices)
+    }
+
+    /// Runs it on a new machine as far as its first failure, and gives the machine if there is none.
+    ///
+    /// A `step until` fails after `patience` steps.
+    pub fn run(&self, builder: Builder, engine: Engine, patience: u64) -> Result<Machine, Failure> {
+        run::run(&self.plan, builder, engine, patience).map_err(|stop| Failure::new(stop, &self.sources))
+    }
+}
+
+fn prepare(path: &Path, file: Span, sources: &mut Sources, limits: &Limits) -> Outcome<(String, Plan)> {
+    let script = Rc::new(script::parse(sources, file)?);
+    let commands = blocks::expand(script.clone(), path, sources, limits)?;
+    let model_path = beside(path, &script.model.text);
+    let plan = if is_asmetal(&model_path) {
+        let model = Model::load(&model_path, script.model.span, sources, limits)?;
+        Plan::for_asmetal(&model_path, &model, &commands, sources, limits)?
+    } else {
+        Plan::for_rasm(&model_path, &commands, sources)
+    };
+    Ok((script.name.clone(), plan))
+}
