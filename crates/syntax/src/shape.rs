@@ -56,13 +56,15 @@ impl Tree {
     }
 
     /// The function or operator that this term applies, and its arguments.
-    pub(crate) fn application(&self) -> Option<(&str, &[Tree])> {
+    #[doc(hidden)]
+    pub fn application(&self) -> Option<(&str, &[Tree])> {
         let (function, arguments) = self.under(Label::Apply)?.split_first()?;
         Some((function.symbol_under(Label::Func)?.as_str()?, arguments))
     }
 
     /// The operands of a chain of `and` that nests to the left, from left to right.
-    pub(crate) fn conjuncts(&self) -> Vec<&Tree> {
+    #[doc(hidden)]
+    pub fn conjuncts(&self) -> Vec<&Tree> {
         let (mut first, mut conjuncts) = (self, Vec::new());
         while let Some(("and", [left, right])) = first.application() {
             conjuncts.push(right);
