@@ -54,12 +54,13 @@ impl<'m> Effects<'m> {
         effects.facts.insert(Fact::Reads("result", Source::Controlled));
         for function in &signature.functions {
             let name = &*function.declaration.name.text;
-            let source = match function.declaration.kind {
-                FunctionKind::Controlled => Source::Controlled,
-                FunctionKind::Monitored => Source::Monitored,
-                FunctionKind::Static | FunctionKind::Derived => continue,
+            let sources: &[Source] = match function.declaration.kind {
+                FunctionKind::Controlled => &[Source::Controlled],
+                FunctionKind::Monitored => &[Source::Monitored],
+                FunctionKind::Shared => &[Source::Controlled, Source::Monitored],
+                FunctionKind::Static | FunctionKind::Derived => &[],
             };
-            effects.facts.insert(Fact::Reads(name, source));
+            effects.facts.extend(sources.iter().map(|&source| Fact::Reads(name, source)));
         }
         effects.scan_model(signature.model, extra);
 

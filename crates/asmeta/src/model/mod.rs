@@ -25,9 +25,9 @@ pub struct Model {
 
 pub type ModuleId = usize;
 
-/// How far a declaration is from a module that names it: first whether the `export` and `import`
-/// lists hide it, then the number of imports between them.
-type Remoteness = (bool, usize);
+/// Orders declarations that fit equally well, as Asmeta does: those that no `export` or `import`
+/// list hides come first, and of those the module's own (`None`), and then the first imported.
+type Remoteness = (bool, Option<ModuleId>);
 
 /// The libraries whose functions the translator knows itself.
 const KNOWN_LIBRARIES: [&str; 3] = ["standardlibrary", "ctllibrary", "ltllibrary"];
@@ -67,15 +67,15 @@ impl Model {
         self.modules[self.main()].initial_states.iter().find(|state| state.is_default)
     }
 
-    /// The modules that `viewer` imports, directly or not, each with its distance and its `import`.
-    fn reach(&self, viewer: ModuleId) -> HashMap<ModuleId, (usize, Option<&Import>)> {
-        let mut reached = HashMap::from([(viewer, (0, None))]);
-        let mut pending = VecDeque::from([(viewer, 1)]);
-        while let Some((module, distance)) = pending.pop_front() {
+    /// `viewer`, and the modules that it imports, directly or not, each with its nearest `import`.
+    fn reach(&self, viewer: ModuleId) -> HashMap<ModuleId, Option<&Import>> {
+        let mut reached = HashMap::from([(viewer, None)]);
+        let mut pending = VecDeque::from([viewer]);
+        while let Some(module) = pending.pop_front() {
             for (import, target) in self.modules[module].imports.iter().zip(&self.imported[module]) {
                 if let Some(target) = target.filter(|target| !reached.contains_key(target)) {
-                    reached.insert(target, (distance, Some(import)));
-                    pending.push_back((target, distance + 1));
+                    reached.insert(target, Some(import));
+                    pending.push_back(target);
                 }
             }
         }

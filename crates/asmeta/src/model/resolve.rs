@@ -23,8 +23,11 @@ impl Signature<'_> {
         let mut fitting: Vec<_> = fitting.collect();
         fitting.sort_by_key(|(rank, _)| *rank);
         match fitting[..] {
-            [(best, _), (second, _), ..] if best == second => {
-                let message = format!("`{}` is ambiguous: several declarations fit", name.text);
+            [((best, (is_hidden, _)), a), ((next, (is_next_hidden, _)), b), ..]
+                if (best, is_hidden) == (next, is_next_hidden) && self.parameters(a) != self.parameters(b) =>
+            {
+                let [a, b] = [a, b].map(|entity| self.written(self.parameters(entity)));
+                let message = format!("`{}` is ambiguous: those on ({a}) and on ({b}) fit alike", name.text);
                 Err(RefusalKind::Name.at(name.span, message))
             }
             [((distance, _), entity), ..] => Ok(Some((entity, distance))),
@@ -51,9 +54,9 @@ impl Signature<'_> {
             names.as_ref().is_none_or(|names| names.iter().any(|listed| listed.text == name))
         };
         self.by_name.get(name).into_iter().flatten().filter_map(move |&(home, entity)| {
-            let &(distance, import) = self.reach[viewer].get(&home)?;
+            let import = *self.reach[viewer].get(&home)?;
             let offered = |names| lists(names) && lists(&self.model.modules[home].exports);
-            Some((entity, (import.is_some_and(|import| !offered(&import.names)), distance)))
+            Some((entity, (import.is_some_and(|import| !offered(&import.names)), import.and(Some(home)))))
         })
     }
 

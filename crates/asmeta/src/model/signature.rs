@@ -18,7 +18,7 @@ pub struct Signature<'m> {
     pub functions: Vec<Function<'m>>,
     pub rules: Vec<NamedRule<'m>>,
     pub(super) by_name: HashMap<&'m str, Vec<(ModuleId, Entity)>>,
-    pub(super) reach: Vec<HashMap<ModuleId, (usize, Option<&'m Import>)>>,
+    pub(super) reach: Vec<HashMap<ModuleId, Option<&'m Import>>>,
 }
 
 pub type DomainId = usize;
@@ -200,6 +200,14 @@ impl<'m> Signature<'m> {
         })
     }
 
+    /// The module before its own that declares a function with the same name and domain.
+    pub fn earlier_twin(&self, id: FunctionId) -> Option<ModuleId> {
+        let function = &self.functions[id];
+        let others = self.functions_named(&function.declaration.name.text).take_while(|&other| other < id);
+        let mut others = others.map(|other| &self.functions[other]);
+        others.find(|other| other.parameters == function.parameters).map(|twin| twin.module)
+    }
+
     /// Whether some function of this name has a body.
     pub fn is_computed(&self, name: &str) -> bool {
         self.functions_named(name).any(|function| self.functions[function].has_body())
@@ -239,7 +247,7 @@ impl Function<'_> {
     }
 
     pub fn is_dynamic(&self) -> bool {
-        matches!(self.declaration.kind, FunctionKind::Controlled | FunctionKind::Monitored)
+        !matches!(self.declaration.kind, FunctionKind::Static | FunctionKind::Derived)
     }
 }
 

@@ -80,8 +80,9 @@ pub enum FunctionKind {
     Static,
     Derived,
     Monitored,
-    /// `controlled`, `out` and `shared`
+    /// `controlled` and `out`
     Controlled,
+    Shared,
 }
 
 /// `function f($x in D) = t`, `domain D = t`

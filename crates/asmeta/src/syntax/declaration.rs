@@ -61,7 +61,8 @@ impl Parser<'_> {
             "static" => FunctionKind::Static,
             "derived" => FunctionKind::Derived,
             "monitored" => FunctionKind::Monitored,
-            "controlled" | "out" | "shared" => FunctionKind::Controlled,
+            "controlled" | "out" => FunctionKind::Controlled,
+            "shared" => FunctionKind::Shared,
             "local" => return Err(unsupported(keyword.span, "a `local` function")),
             "basic" => return Err(unsupported(keyword.span, "a new `basic domain`")),
             "enum" | "abstract" | "domain" | "anydomain" => {

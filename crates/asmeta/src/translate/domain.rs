@@ -7,6 +7,7 @@ use rasm_syntax::Span;
 
 use super::Translator;
 use super::code::{Code, Level, listed};
+use super::literal::consecutive;
 use super::page::Page;
 use super::term::enclosed;
 use crate::RefusalKind;
@@ -158,7 +159,8 @@ impl Translator<'_> {
         optional(self.wide_type(ty))
     }
 
-    fn wide_type(&self, ty: &Type) -> String {
+    /// The type of all that Asmeta lets a term of `ty` be, but for `undef`.
+    pub(super) fn wide_type(&self, ty: &Type) -> String {
         let tuple = |parts: &[Type]| {
             format!("({})", parts.iter().map(|it| self.optional_type(it)).collect::<Vec<_>>().join(", "))
         };
@@ -181,16 +183,4 @@ impl Translator<'_> {
 
 pub fn optional(ty: String) -> String {
     if ty == "Any" { ty } else { ty + "?" }
-}
-
-/// The ends of a set such as `{1, 2, 3}`.
-fn consecutive(set: &Term) -> Option<(i64, i64)> {
-    let TermKind::Listed(Collection::Set, elements) = &set.kind else { return None };
-    let number = |element: &Term| match element.kind {
-        TermKind::Integer(number) | TermKind::Natural(number) => Some(number),
-        _ => None,
-    };
-    let numbers: Vec<i64> = elements.iter().map(number).collect::<Option<_>>()?;
-    let has_no_gap = numbers.windows(2).all(|pair| pair[1] - pair[0] == 1);
-    Some((*numbers.first()?, *numbers.last()?)).filter(|_| has_no_gap)
 }

@@ -1,6 +1,6 @@
 //! The declarations of functions.
 
-use super::Translator;
+use super::{Translator, literal};
 use super::code::{Code, applied};
 use super::domain::optional;
 use super::page::Page;
@@ -16,6 +16,11 @@ impl Translator<'_> {
     pub(super) fn write_declaration(&mut self, page: &mut Page, id: FunctionId) -> Outcome<()> {
         let function = &self.signature.functions[id];
         let (declaration, name) = (function.declaration, self.names[Entity::Function(id)].to_owned());
+        if let Some(module) = self.signature.earlier_twin(id) {
+            let (written, first) = (&declaration.name.text, &self.signature.model.modules[module].name.text);
+            let message = format!("`{first}` has a `{written}` too, which counts where both are imported; this is `{name}`");
+            self.notice(declaration.name.span, message);
+        }
         if function.has_body() {
             return Ok(());
         }
@@ -60,7 +65,13 @@ impl Translator<'_> {
         let head = |name: &str, parameters: &[String]| {
             format!("{keyword} {}:", applied(name, parameters.iter().map(|it| &**it)))
         };
-        let ty = self.narrow_type(&function.result);
+        let mut ty = self.narrow_type(&function.result);
+        if self.starts_outside(id) {
+            let codomain = self.signature.written([&function.result]);
+            let message = format!("`{name}` starts outside {codomain}, so nothing checks that it stays within");
+            self.notice(function.declaration.name.span, message);
+            ty = self.wide_type(&function.result);
+        }
         let initial = function.definition.filter(|_| !self.start.is_apart(id));
         let Some((_, initial)) = initial else {
             page.line(&format!("{} {ty}", head(&name, &domains)));
@@ -83,6 +94,15 @@ impl Translator<'_> {
         page.line(&format!("{} {ty}", head(&overlay.value, &domains)));
         page.line(&format!("{} Bool = false", head(&overlay.is_set, &domains)));
         Ok(())
+    }
+
+    /// Whether an initial value is plainly outside the codomain, which Asmeta lets pass.
+    fn starts_outside(&self, id: FunctionId) -> bool {
+        let function = &self.signature.functions[id];
+        let Some((_, initial)) = function.definition else { return false };
+        let lineage = self.signature.lineage(&function.result);
+        let sets = lineage.iter().filter_map(|&domain| self.signature.domains[domain].definition);
+        sets.into_iter().any(|(_, set)| literal::outcomes(&initial.body).into_iter().any(|it| literal::lacks(&set.body, it)))
     }
 
     /// Binds the variables of a definition, and gives a rASM variable for each parameter.
@@ -144,7 +164,8 @@ impl Translator<'_> {
         let function = &self.signature.functions[id];
         let Type::Declared(codomain) = function.result else { return Ok(()) };
         let is_listed = self.signature.domains[codomain].definition.is_some() && !self.is_interval(codomain);
-        if function.declaration.kind != FunctionKind::Controlled || !is_listed {
+        let is_updated = matches!(function.declaration.kind, FunctionKind::Controlled | FunctionKind::Shared);
+        if !is_updated || !is_listed || self.starts_outside(id) {
             return Ok(());
         }
         let (name, span) = (self.names[Entity::Function(id)].to_owned(), function.declaration.name.span);

@@ -86,7 +86,7 @@ impl Translator<'_> {
     /// Puts what the initial value or the body of a function reads before that function.
     fn schedule(&mut self, id: FunctionId, finished: &mut HashMap<FunctionId, bool>) -> Outcome<()> {
         let function = &self.signature.functions[id];
-        let is_assigned = self.start.is_apart(id) && function.declaration.kind == FunctionKind::Controlled;
+        let is_assigned = self.start.is_apart(id) && function.declaration.kind != FunctionKind::Monitored;
         let Some((_, definition)) = function.definition else { return Ok(()) };
         match finished.get(&id) {
             Some(false) if is_assigned => {

@@ -221,6 +221,7 @@ impl Translator<'_> {
             ("first", Sequence, []) | ("chooseone", Set, []) => self.builtin("at", &[all, &zero], element),
             ("last", Sequence, []) => self.builtin("last_of", &[all], element),
             ("tail", Sequence, []) => self.builtin("tail_of", &[all], same),
+            ("contains", _, [x]) if all.text.starts_with(|c: char| c.is_uppercase() || "[{".contains(c)) => x.test("in", all),
             // Nothing is in an undefined collection.
             ("contains", _, [x]) => x.test("in", all).test("=", &Code::atom("true", Type::Boolean)),
             ("notin", _, [x]) => x.test("in", all).negated(),

@@ -8,6 +8,7 @@ mod function;
 mod helpers;
 mod initial;
 mod library;
+mod literal;
 mod machine;
 mod names;
 mod page;

@@ -226,21 +226,28 @@ impl Translator<'_> {
 
     fn interval(&mut self, kind: Collection, bounds: &[Term], span: Span) -> Outcome<Code> {
         let bounds = self.terms(bounds)?;
-        if !bounds.iter().all(|bound| self.signature.base(&bound.ty).is_whole()) {
-            return Err(unsupported(span, "an interval of anything but whole numbers"));
+        let (bounds, element) = self.alike(bounds);
+        let is_real = *self.signature.base(&element) == Type::Real;
+        if !is_real && !self.signature.base(&element).is_whole() {
+            return Err(unsupported(span, "an interval of anything but numbers"));
         }
-        let (first, last) = (&bounds[0], &bounds[1]);
-        let element = self.signature.join(&first.ty, &last.ty);
-        let ty = element.clone().collected(kind);
-        if let Some(stride) = bounds.get(2).filter(|stride| stride.text != "1") {
-            if !stride.text.parse().is_ok_and(|stride: i64| stride > 0) {
-                return Err(unsupported(span, "an interval whose stride is no positive number"));
+        let (first, last, ty) = (&bounds[0], &bounds[1], element.clone().collected(kind));
+        if is_real || bounds.len() > 2 {
+            let stride = bounds.get(2).cloned().unwrap_or_else(|| Code::atom("1.0", Type::Real));
+            // Asmeta adds the stride again and again, which is a product only if nothing is rounded.
+            let exact = |code: &Code| code.text.parse().ok().filter(|it: &f64| (it * 1024.0).fract() == 0.0);
+            if !exact(&stride).is_some_and(|stride| stride > 0.0) || is_real && exact(first).is_none() {
+                return Err(unsupported(span, "an interval whose stride is not positive, or not exact,"));
             }
-            let index = Code::atom(self.scoped(|t| t.local("i")), Type::Integer);
-            let value = first.infix("+", &stride.infix("*", &index, Type::Integer), Type::Integer);
-            let steps = last.infix("-", first, Type::Integer).infix("div", stride, Type::Integer);
-            let text = format!("{} for {} in 0..={}", value.text, index.text, steps.text);
-            return Ok(enclosed(kind, &text, element));
+            let variable = self.scoped(|t| t.local("i"));
+            let index = self.converted(Code::atom(&variable, Type::Integer), &element);
+            let value = first.infix("+", &stride.infix("*", &index, Type::Any), Type::Any);
+            let length = last.infix("-", first, Type::Any);
+            let steps = match is_real {
+                true => self.builtin("floor", &[&length.infix("/", &stride, Type::Real)], Type::Integer),
+                false => length.infix("div", &stride, Type::Integer),
+            };
+            return Ok(enclosed(kind, &format!("{} for {variable} in 0..={}", value.text, steps.text), element));
         }
         let range = first.infix("..=", last, ty.clone());
         Ok(match kind {
