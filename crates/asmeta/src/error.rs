@@ -79,7 +79,7 @@ pub struct Notice {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "notice: {}: {}", self.position, self.message)
+        write!(f, "note: {}: {}", self.position, self.message)
     }
 }
 

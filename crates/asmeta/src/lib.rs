@@ -12,8 +12,8 @@ use std::path::Path;
 
 use rasm_syntax::{Limits, Sources, Span};
 
-pub use error::{Notice, Refusal, RefusalKind};
 use error::Outcome;
+pub use error::{Notice, Refusal, RefusalKind};
 use model::Model;
 pub use scenario::{Failure, FailureKind, Scenario};
 
@@ -50,7 +50,10 @@ pub fn translation_name(path: &Path) -> String {
     format!("{} (imported)", path.display())
 }
 
-fn import(limits: &Limits, load: impl FnOnce(&mut Sources) -> Outcome<Model>) -> Result<Translation, Refusal> {
+fn import(
+    limits: &Limits,
+    load: impl FnOnce(&mut Sources) -> Outcome<Model>,
+) -> Result<Translation, Refusal> {
     let mut sources = Sources::default();
     let translated = load(&mut sources)
         .and_then(|model| translate::translate(&model, &sources, limits, &[], |_| Ok(())));

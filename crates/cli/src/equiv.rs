@@ -25,7 +25,7 @@ const CAVEAT: &str =
     "This checks these runs only. It is no proof that the machines are equivalent.";
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    let load = |path| load::file(path, options.settings.builder());
+    let load = |path| options.settings.load(path);
     let mut machines = [load(&options.a)?, load(&options.b)?];
     let [a, b] = [&options.a, &options.b].map(|path| path.display());
     let (step, ending) = compare(&mut machines, options.steps);

@@ -1,4 +1,4 @@
-//! Care in writing files.
+//! Finding files, and care in writing them.
 
 use std::fs;
 use std::io::{self, Write};
@@ -42,6 +42,30 @@ pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     file.write_all(contents)?;
     file.as_file().set_permissions(permissions)?;
     file.persist(path)?;
+    Ok(())
+}
+
+/// Finds the file at `path`, or those with this extension in the folder there.
+///
+/// Within a folder, it passes over links, hidden folders and Cargo's `target`.
+pub fn search(path: &Path, extension: &str, found: &mut Vec<PathBuf>) -> Result<(), Failure> {
+    if !path.is_dir() {
+        found.push(path.to_owned());
+        return Ok(());
+    }
+    let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut entries = entries.map_err(|error| Failure::file("read", path, error))?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries.iter().filter(|entry| !entry.path().is_symlink()) {
+        let (path, name) = (entry.path(), entry.file_name());
+        let is_wanted = match path.is_dir() {
+            true => name != "target" && !name.as_encoded_bytes().starts_with(b"."),
+            false => path.extension().is_some_and(|own| own == extension),
+        };
+        if is_wanted {
+            search(&path, extension, found)?;
+        }
+    }
     Ok(())
 }
 

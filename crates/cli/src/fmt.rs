@@ -23,7 +23,10 @@ pub struct Options {
 /// A file that is refused does not keep the others from being formatted.
 pub fn run(options: &Options) -> Result<(), Failure> {
     let mut found = Vec::new();
-    options.paths.iter().try_for_each(|path| search(path, &mut found))?;
+    options.paths.iter().try_for_each(|path| files::search(path, "rasm", &mut found))?;
+    if let Some(path) = found.iter().find(|path| rasm_asmeta::is_asmetal(path)) {
+        return Err(Failure::Refused(format!("`{}` is AsmetaL, not rASM", path.display())));
+    }
     if found.is_empty() {
         return Err(Failure::Refused("there is no `.rasm` file to format".into()));
     }
@@ -75,29 +78,4 @@ fn show_difference(name: &str, text: &str, formatted: &str) -> io::Result<()> {
     }
     writeln!(io::stdout(), "{name} is not formatted:")?;
     terminal::print_diff(text, formatted)
-}
-
-/// Within a folder, it passes over links, hidden folders and Cargo's `target`.
-fn search(path: &Path, found: &mut Vec<PathBuf>) -> Result<(), Failure> {
-    if !path.is_dir() {
-        if path.extension().is_some_and(|extension| extension == "asm") {
-            return Err(Failure::Refused(format!("`{}` is AsmetaL, not rASM", path.display())));
-        }
-        found.push(path.to_owned());
-        return Ok(());
-    }
-    let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>);
-    let mut entries = entries.map_err(|error| Failure::file("read", path, error))?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries.iter().filter(|entry| !entry.path().is_symlink()) {
-        let (path, name) = (entry.path(), entry.file_name());
-        let is_wanted = match path.is_dir() {
-            true => name != "target" && !name.as_encoded_bytes().starts_with(b"."),
-            false => path.extension().is_some_and(|extension| extension == "rasm"),
-        };
-        if is_wanted {
-            search(&path, found)?;
-        }
-    }
-    Ok(())
 }

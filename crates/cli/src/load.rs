@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use rasm::{Builder, Limits, Machine};
 
-use crate::{Failure, limits};
+use crate::{Failure, import, limits};
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Options {
-    /// The machine
+    /// The machine, or an AsmetaL model
     file: PathBuf,
     #[command(flatten)]
     settings: Settings,
@@ -17,7 +17,7 @@ pub struct Options {
 
 impl Options {
     pub fn load(&self) -> Result<Machine, Failure> {
-        file(&self.file, self.settings.builder())
+        self.settings.load(&self.file)
     }
 }
 
@@ -34,10 +34,24 @@ pub struct Settings {
 
 impl Settings {
     pub fn builder(&self) -> Builder {
-        Machine::builder().seed(self.seed).limits(self.limits.over(Limits::default()))
+        Machine::builder().seed(self.seed).limits(self.limits())
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits.over(Limits::default())
+    }
+
+    pub fn load(&self, path: &Path) -> Result<Machine, Failure> {
+        file(path, self.seed, self.limits())
     }
 }
 
-pub fn file(path: &Path, builder: Builder) -> Result<Machine, Failure> {
+/// Loads rASM, or AsmetaL if the extension says so.
+pub fn file(path: &Path, seed: u64, limits: Limits) -> Result<Machine, Failure> {
+    let builder = Machine::builder().seed(seed).limits(limits);
+    if rasm_asmeta::is_asmetal(path) {
+        let source = import::translate(path, &limits)?;
+        return Ok(builder.named_source(&rasm_asmeta::translation_name(path), &source)?);
+    }
     Ok(builder.file(path)?)
 }

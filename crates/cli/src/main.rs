@@ -8,6 +8,7 @@ mod equiv;
 mod failure;
 mod files;
 mod fmt;
+mod import;
 mod interrupt;
 mod limits;
 mod load;
@@ -20,6 +21,7 @@ mod setting;
 mod start;
 mod term;
 mod terminal;
+mod test;
 mod witness;
 
 use std::process::ExitCode;
@@ -48,6 +50,10 @@ enum Command {
     Witness(witness::Options),
     /// Run two machines side by side, and compare their states outside `pgm`
     Equiv(equiv::Options),
+    /// Print an AsmetaL model as rASM
+    Import(import::Options),
+    /// Run scenarios in the Avalla format
+    Test(test::Options),
     /// Print a script by which a shell completes these commands
     Completions(completions::Options),
 }
@@ -62,6 +68,8 @@ fn main() -> ExitCode {
         Command::Fmt(options) => fmt::run(&options),
         Command::Witness(options) => witness::run(&options),
         Command::Equiv(options) => equiv::run(&options),
+        Command::Import(options) => import::run(&options),
+        Command::Test(options) => test::run(&options),
         Command::Completions(options) => completions::run(&options, Command::command()),
     };
     outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)

@@ -81,8 +81,7 @@ fn in_place_of(origin: Origin, path: &Path) -> Result<Machine, Failure> {
         let reason = "the trace starts from a saved state, which no other machine can start from";
         return Err(Failure::Refused(reason.into()));
     };
-    let mut machine =
-        load::file(path, Machine::builder().seed(seed).limits(origin.machine.limits()))?;
+    let mut machine = load::file(path, seed, origin.machine.limits())?;
     origin.inputs.iter().try_for_each(|input| input.apply(&mut machine))?;
     Ok(machine)
 }

@@ -29,8 +29,7 @@ pub struct Options {
 impl Options {
     /// The machine, and what `--set` set in it.
     pub fn start(&self) -> Result<(Machine, Vec<Assignment>), Failure> {
-        let loaded =
-            self.file().map(|path| load::file(path, self.settings.builder())).transpose()?;
+        let loaded = self.file().map(|path| self.settings.load(path)).transpose()?;
         let mut machine = match (loaded, self.snapshot()) {
             (loaded, Some(path)) => self.resume(path, loaded)?,
             (Some(loaded), None) => loaded,

@@ -155,13 +155,18 @@ impl<'m> Effects<'m> {
             for term in terms {
                 self.scan_term(module, owner, term);
                 if is_late {
-                    self.facts.extend(within(term).into_iter().map(|at| Fact::ReadsLate(owner, at)));
+                    self.facts
+                        .extend(within(term).into_iter().map(|at| Fact::ReadsLate(owner, at)));
                 }
             }
             let is_sequence = matches!(rule.kind, RuleKind::Seq(_));
-            pending.extend(rules.into_iter().zip(0..).map(|(r, n)| (r, is_late || is_sequence && n > 0)));
+            pending.extend(
+                rules.into_iter().zip(0..).map(|(r, n)| (r, is_late || is_sequence && n > 0)),
+            );
 
-            if let RuleKind::Update(target, _) | RuleKind::TurboCall(_, _, Some(target)) = &rule.kind {
+            if let RuleKind::Update(target, _) | RuleKind::TurboCall(_, _, Some(target)) =
+                &rule.kind
+            {
                 self.facts.extend(position(target).map(|at| Fact::Assigns(owner, at)));
             }
             if let RuleKind::Extend(domain, ..) = &rule.kind {
@@ -195,7 +200,9 @@ fn call_in(rule: &Rule) -> Option<(&str, &[Term])> {
 /// The agent of `program(agent)`.
 pub fn program_of(term: &Term) -> Option<&Term> {
     match &term.kind {
-        TermKind::Apply(Name { text, .. }, agent) if text == "program" && agent.len() == 1 => agent.first(),
+        TermKind::Apply(Name { text, .. }, agent) if text == "program" && agent.len() == 1 => {
+            agent.first()
+        }
         _ => None,
     }
 }

@@ -1,7 +1,7 @@
 //! A model as a whole: its files, what they declare, and what each name depends on.
 
 pub mod effects;
-mod resolve;
+pub mod resolve;
 pub mod signature;
 pub mod types;
 
@@ -40,7 +40,12 @@ const TIME_LIBRARIES: [(&str, &str); 2] = [
 
 impl Model {
     /// Reads the file at `path`, which `origin` names, and those that it imports.
-    pub fn load(path: &Path, origin: Span, sources: &mut Sources, limits: &Limits) -> Outcome<Self> {
+    pub fn load(
+        path: &Path,
+        origin: Span,
+        sources: &mut Sources,
+        limits: &Limits,
+    ) -> Outcome<Self> {
         let span = add_file(path, origin, sources, limits)?;
         Self::parse(path, span, sources, limits)
     }
@@ -72,7 +77,8 @@ impl Model {
         let mut reached = HashMap::from([(viewer, None)]);
         let mut pending = VecDeque::from([viewer]);
         while let Some(module) = pending.pop_front() {
-            for (import, target) in self.modules[module].imports.iter().zip(&self.imported[module]) {
+            for (import, target) in self.modules[module].imports.iter().zip(&self.imported[module])
+            {
                 if let Some(target) = target.filter(|target| !reached.contains_key(target)) {
                     reached.insert(target, Some(import));
                     pending.push_back(target);
@@ -84,7 +90,12 @@ impl Model {
 }
 
 /// Reads a file into `sources`, and gives the span of all of it.
-pub fn add_file(path: &Path, origin: Span, sources: &mut Sources, limits: &Limits) -> Outcome<Span> {
+pub fn add_file(
+    path: &Path,
+    origin: Span,
+    sources: &mut Sources,
+    limits: &Limits,
+) -> Outcome<Span> {
     let name = path.display().to_string();
     let text = read_source(path, limits)
         .map_err(|error| RefusalKind::Io.at(origin, format!("cannot read `{name}`: {error}")))?;
@@ -93,7 +104,8 @@ pub fn add_file(path: &Path, origin: Span, sources: &mut Sources, limits: &Limit
 
 pub fn add_text(name: &str, text: &str, sources: &mut Sources, limits: &Limits) -> Outcome<Span> {
     let end = u32::try_from(text.len()).ok().filter(|&end| u64::from(end) <= limits.source_size);
-    let end = end.ok_or_else(|| RefusalKind::Limit.at(Span::NONE, limits.exceeded(Limit::SourceSize)))?;
+    let end =
+        end.ok_or_else(|| RefusalKind::Limit.at(Span::NONE, limits.exceeded(Limit::SourceSize)))?;
     Ok(Span { source: sources.add(name, text), start: 0, end })
 }
 
@@ -126,7 +138,8 @@ impl Loader<'_> {
             return Err(RefusalKind::Limit.at(text, self.limits.exceeded(Limit::SourceSize)));
         }
         let module = parse_module(self.sources, text, self.limits)?;
-        let imports = module.imports.iter().map(|import| deeper(|| self.import(path, &import.path)));
+        let imports =
+            module.imports.iter().map(|import| deeper(|| self.import(path, &import.path)));
         let imports = imports.collect::<Outcome<_>>()?;
         self.finished.push(File { number, module, imports });
         Ok(number)

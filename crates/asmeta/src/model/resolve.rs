@@ -9,30 +9,36 @@ use crate::RefusalKind;
 use crate::error::{Outcome, Problem, unsupported};
 use crate::syntax::ast::{Collection, DomainTerm, Name, Parameter};
 
+/// The declaration that a name stands for.
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub entity: Entity,
+    /// That of the arguments from its parameters.
+    pub distance: u32,
+    /// Another, on other domains, that fits as well.
+    pub rival: Option<Entity>,
+}
+
 impl Signature<'_> {
-    /// The declaration of `name` that fits `arguments` best, with its distance from them.
-    pub fn overload(
-        &self,
-        viewer: ModuleId,
-        name: &Name,
-        arguments: &[Type],
-    ) -> Outcome<Option<(Entity, u32)>> {
+    /// The declaration of `name` that fits `arguments` best. Of rivals Asmeta takes the last.
+    pub fn overload(&self, viewer: ModuleId, name: &Name, arguments: &[Type]) -> Option<Match> {
         let fitting = self.visible(viewer, &name.text).filter_map(|(entity, remoteness)| {
-            Some(((self.fit(arguments, self.parameters(entity))?, remoteness), entity))
+            Some((entity, self.fit(arguments, self.parameters(entity))?, remoteness))
         });
         let mut fitting: Vec<_> = fitting.collect();
-        fitting.sort_by_key(|(rank, _)| *rank);
-        match fitting[..] {
-            [((best, (is_hidden, _)), a), ((next, (is_next_hidden, _)), b), ..]
-                if (best, is_hidden) == (next, is_next_hidden) && self.parameters(a) != self.parameters(b) =>
-            {
-                let [a, b] = [a, b].map(|entity| self.written(self.parameters(entity)));
-                let message = format!("`{}` is ambiguous: those on ({a}) and on ({b}) fit alike", name.text);
-                Err(RefusalKind::Name.at(name.span, message))
-            }
-            [((distance, _), entity), ..] => Ok(Some((entity, distance))),
-            [] => Ok(None),
-        }
+        let best =
+            fitting.iter().map(|&(_, distance, (is_hidden, _))| (distance, is_hidden)).min()?;
+        fitting.retain(|&(_, distance, (is_hidden, _))| (distance, is_hidden) == best);
+        let domains = self.parameters(fitting.last()?.0);
+        let (twins, rivals): (Vec<_>, Vec<_>) =
+            fitting.into_iter().partition(|it| self.parameters(it.0) == domains);
+        let (entity, distance, _) = twins.into_iter().min_by_key(|&(.., remoteness)| remoteness)?;
+        Some(Match { entity, distance, rival: rivals.last().map(|rival| rival.0) })
+    }
+
+    /// What a `name` without arguments stands for.
+    pub fn named(&self, viewer: ModuleId, name: &Name) -> Option<Entity> {
+        Some(self.overload(viewer, name, &[])?.entity)
     }
 
     /// The distance of `arguments` from `parameters`. A tuple may stand for several arguments.
@@ -56,7 +62,10 @@ impl Signature<'_> {
         self.by_name.get(name).into_iter().flatten().filter_map(move |&(home, entity)| {
             let import = *self.reach[viewer].get(&home)?;
             let offered = |names| lists(names) && lists(&self.model.modules[home].exports);
-            Some((entity, (import.is_some_and(|import| !offered(&import.names)), import.and(Some(home)))))
+            Some((
+                entity,
+                (import.is_some_and(|import| !offered(&import.names)), import.and(Some(home))),
+            ))
         })
     }
 
@@ -65,7 +74,8 @@ impl Signature<'_> {
         let Name { text, span } = name;
         if let Some((entity, _)) = self.visible(viewer, text).next() {
             let (wanted, given) = (self.written(self.parameters(entity)), self.written(arguments));
-            return RefusalKind::Type.at(*span, format!("`{text}` takes ({wanted}), not ({given})"));
+            return RefusalKind::Type
+                .at(*span, format!("`{text}` takes ({wanted}), not ({given})"));
         }
         let mut known: Vec<&str> = self.by_name.keys().copied().collect();
         known.sort_unstable();
@@ -79,9 +89,11 @@ impl Signature<'_> {
 
     pub fn domain(&self, viewer: ModuleId, name: &Name) -> Outcome<DomainId> {
         let standard = |domain: &DomainId| self.domains[*domain].name.text == name.text;
-        match self.overload(viewer, name, &[])? {
-            Some((Entity::Domain(domain), _)) => Ok(domain),
-            Some(_) => Err(RefusalKind::Type.at(name.span, format!("`{}` is no domain", name.text))),
+        match self.named(viewer, name) {
+            Some(Entity::Domain(domain)) => Ok(domain),
+            Some(_) => {
+                Err(RefusalKind::Type.at(name.span, format!("`{}` is no domain", name.text)))
+            }
             None => (0..self.domains.len())
                 .take_while(|&domain| self.domains[domain].module.is_none())
                 .find(standard)
@@ -90,7 +102,8 @@ impl Signature<'_> {
     }
 
     pub fn domain_type(&self, viewer: ModuleId, term: &DomainTerm) -> Outcome<Type> {
-        let parts = term.parts.iter().map(|part| rasm_syntax::deeper(|| self.domain_type(viewer, part)));
+        let parts =
+            term.parts.iter().map(|part| rasm_syntax::deeper(|| self.domain_type(viewer, part)));
         let parts: Vec<Type> = parts.collect::<Outcome<_>>()?;
         let Name { text, span } = &term.name;
         let ty = match (&**text, &parts[..]) {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use super::resolve::Match;
 use super::types::Type;
 use super::{Model, ModuleId};
 use crate::RefusalKind;
@@ -92,7 +93,10 @@ impl<'m> Signature<'m> {
         }
         for (id, module) in modules() {
             module.domain_definitions.iter().try_for_each(|it| signature.define_domain(id, it))?;
-            module.definitions.iter().try_for_each(|it| signature.define_function(id, it, false))?;
+            module
+                .definitions
+                .iter()
+                .try_for_each(|it| signature.define_function(id, it, false))?;
         }
         if let Some(state) = model.initial_state() {
             let main = model.main();
@@ -138,10 +142,17 @@ impl<'m> Signature<'m> {
     }
 
     fn declare_function(&mut self, module: ModuleId, it: &'m FunctionDeclaration) -> Outcome<()> {
-        let domain = it.domain.as_ref().map(|domain| self.domain_type(module, domain)).transpose()?;
+        let domain =
+            it.domain.as_ref().map(|domain| self.domain_type(module, domain)).transpose()?;
         let parameters = domain.map(|domain| self.spread(domain)).unwrap_or_default();
         let result = self.domain_type(module, &it.codomain)?;
-        self.functions.push(Function { declaration: it, module, parameters, result, definition: None });
+        self.functions.push(Function {
+            declaration: it,
+            module,
+            parameters,
+            result,
+            definition: None,
+        });
         self.declare(module, &it.name, Entity::Function(self.functions.len() - 1))
     }
 
@@ -154,15 +165,23 @@ impl<'m> Signature<'m> {
     fn define_domain(&mut self, module: ModuleId, definition: &'m Definition) -> Outcome<()> {
         let id = self.domain(module, &definition.name)?;
         if self.domains[id].parent.is_none() {
-            let message = format!("`{}` is no subset, so it has no definition", definition.name.text);
+            let message =
+                format!("`{}` is no subset, so it has no definition", definition.name.text);
             return Err(RefusalKind::Type.at(definition.name.span, message));
         }
         define(&mut self.domains[id].definition, module, definition)
     }
 
-    fn define_function(&mut self, module: ModuleId, it: &'m Definition, is_initial: bool) -> Outcome<()> {
+    fn define_function(
+        &mut self,
+        module: ModuleId,
+        it: &'m Definition,
+        is_initial: bool,
+    ) -> Outcome<()> {
         let types = self.parameter_types(module, &it.parameters)?;
-        let Some((Entity::Function(id), _)) = self.overload(module, &it.name, &types)? else {
+        let Some(Match { entity: Entity::Function(id), .. }) =
+            self.overload(module, &it.name, &types)
+        else {
             return Err(self.no_match(module, &it.name, &types));
         };
         if self.functions[id].is_dynamic() != is_initial {
@@ -170,7 +189,9 @@ impl<'m> Signature<'m> {
                 true => "is not dynamic, so it has no initial value",
                 false => "is dynamic, so it has no definition",
             };
-            return Err(RefusalKind::Type.at(it.name.span, format!("`{}` {complaint}", it.name.text)));
+            return Err(
+                RefusalKind::Type.at(it.name.span, format!("`{}` {complaint}", it.name.text))
+            );
         }
         define(&mut self.functions[id].definition, module, it)
     }
@@ -203,7 +224,8 @@ impl<'m> Signature<'m> {
     /// The module before its own that declares a function with the same name and domain.
     pub fn earlier_twin(&self, id: FunctionId) -> Option<ModuleId> {
         let function = &self.functions[id];
-        let others = self.functions_named(&function.declaration.name.text).take_while(|&other| other < id);
+        let others =
+            self.functions_named(&function.declaration.name.text).take_while(|&other| other < id);
         let mut others = others.map(|other| &self.functions[other]);
         others.find(|other| other.parameters == function.parameters).map(|twin| twin.module)
     }
@@ -222,12 +244,15 @@ impl<'m> Signature<'m> {
     /// `ty` and the domains that it is a subset of, as far as the model declares them.
     pub fn lineage(&self, ty: &Type) -> Vec<DomainId> {
         let ancestors = std::iter::successors(Some(ty), |ty| self.parent(ty));
-        ancestors.filter_map(|ty| if let Type::Declared(id) = ty { Some(*id) } else { None }).collect()
+        ancestors
+            .filter_map(|ty| if let Type::Declared(id) = ty { Some(*id) } else { None })
+            .collect()
     }
 
     /// Whether this is a static constant that names an element of an abstract domain.
     pub fn is_element(&self, function: FunctionId) -> bool {
-        let Function { declaration, parameters, result, definition, .. } = &self.functions[function];
+        let Function { declaration, parameters, result, definition, .. } =
+            &self.functions[function];
         declaration.kind == FunctionKind::Static
             && parameters.is_empty()
             && definition.is_none()
@@ -237,7 +262,14 @@ impl<'m> Signature<'m> {
 
 impl<'m> Domain<'m> {
     fn new(declaration: &'m DomainDeclaration, module: Option<ModuleId>) -> Self {
-        Self { name: &declaration.name, declaration, module, parent: None, definition: None, elements: Vec::new() }
+        Self {
+            name: &declaration.name,
+            declaration,
+            module,
+            parent: None,
+            definition: None,
+            elements: Vec::new(),
+        }
     }
 }
 

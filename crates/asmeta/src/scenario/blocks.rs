@@ -17,9 +17,15 @@ const MOST_COMMANDS: usize = 1_000_000;
 const DEEPEST: usize = 100;
 
 /// The commands of the `script` at `path`, with no `execblock` among them.
-pub fn expand(script: Rc<Script>, path: &Path, sources: &mut Sources, limits: &Limits) -> Outcome<Vec<Command>> {
+pub fn expand(
+    script: Rc<Script>,
+    path: &Path,
+    sources: &mut Sources,
+    limits: &Limits,
+) -> Outcome<Vec<Command>> {
     let all = 0..script.commands.len();
-    let mut running: Vec<(Rc<Script>, PathBuf, Range<usize>)> = vec![(script, path.to_owned(), all)];
+    let mut running: Vec<(Rc<Script>, PathBuf, Range<usize>)> =
+        vec![(script, path.to_owned(), all)];
     let (mut scripts, mut commands, mut count) = (HashMap::new(), Vec::new(), 0);
     while let Some((script, path, remaining)) = running.last_mut() {
         let Some(position) = remaining.next() else {

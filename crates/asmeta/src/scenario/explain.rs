@@ -21,7 +21,9 @@ fn sides(machine: &mut Machine, claim: &Tree) -> Option<Vec<(&'static str, Strin
     let labelled = match culprit.application() {
         Some(("=", [left, right])) if is_literal(left) => [("expected", left), ("actual", right)],
         Some(("=", [left, right])) => [("expected", right), ("actual", left)],
-        Some(("!=" | "<" | "<=" | ">" | ">=" | "in", [left, right])) => [("left", left), ("right", right)],
+        Some(("!=" | "<" | "<=" | ">" | ">=" | "in", [left, right])) => {
+            [("left", left), ("right", right)]
+        }
         _ => {
             values.extend([("expected", "true".into()), ("actual", shown(&value(culprit)?))]);
             return Some(values);

@@ -12,7 +12,7 @@ mod script;
 use std::path::Path;
 use std::rc::Rc;
 
-use rasm_runtime::{Builder, Engine, Machine};
+use rasm_runtime::{Builder, Machine};
 use rasm_syntax::{Limits, Sources, Span};
 
 use crate::error::Outcome;
@@ -36,10 +36,16 @@ impl Scenario {
 
     /// Makes a scenario from its text, as if that were the file at `path`.
     pub fn from_source(path: &Path, text: &str, limits: &Limits) -> Result<Self, Refusal> {
-        Self::new(path, limits, |sources| add_text(&path.display().to_string(), text, sources, limits))
+        Self::new(path, limits, |sources| {
+            add_text(&path.display().to_string(), text, sources, limits)
+        })
     }
 
-    fn new(path: &Path, limits: &Limits, read: impl FnOnce(&mut Sources) -> Outcome<Span>) -> Result<Self, Refusal> {
+    fn new(
+        path: &Path,
+        limits: &Limits,
+        read: impl FnOnce(&mut Sources) -> Outcome<Span>,
+    ) -> Result<Self, Refusal> {
         let mut sources = Sources::default();
         match read(&mut sources).and_then(|file| prepare(path, file, &mut sources, limits)) {
             Ok((name, plan)) => Ok(Self { name, plan, sources }),
@@ -59,13 +65,24 @@ impl Scenario {
 
     /// Runs it on a new machine as far as its first failure, and gives the machine if there is none.
     ///
-    /// A `step until` fails after `patience` steps.
-    pub fn run(&self, builder: Builder, engine: Engine, patience: u64) -> Result<Machine, Failure> {
-        run::run(&self.plan, builder, engine, patience).map_err(|stop| Failure::new(stop, &self.sources))
+    /// `configure` may choose the machine's engine. A `step until` fails after `patience` steps.
+    pub fn run(
+        &self,
+        builder: Builder,
+        configure: impl FnOnce(&mut Machine),
+        patience: u64,
+    ) -> Result<Machine, Failure> {
+        run::run(&self.plan, builder, configure, patience)
+            .map_err(|stop| Failure::new(stop, &self.sources))
     }
 }
 
-fn prepare(path: &Path, file: Span, sources: &mut Sources, limits: &Limits) -> Outcome<(String, Plan)> {
+fn prepare(
+    path: &Path,
+    file: Span,
+    sources: &mut Sources,
+    limits: &Limits,
+) -> Outcome<(String, Plan)> {
     let script = Rc::new(script::parse(sources, file)?);
     let commands = blocks::expand(script.clone(), path, sources, limits)?;
     let model_path = beside(path, &script.model.text);

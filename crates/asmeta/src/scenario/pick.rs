@@ -24,7 +24,8 @@ pub fn step(machine: &mut Machine, picks: &[Pick]) -> Result<(), Stop> {
         replace(tree, &mut |tree| decide(tree, rule, picks, &mut is_used))
     });
     if let Some(unused) = is_used.iter().position(|is_used| !is_used) {
-        return Err(Stop::new(FailureKind::Pick, "no `choose` there binds this variable").at(picks[unused].span));
+        return Err(Stop::new(FailureKind::Pick, "no `choose` there binds this variable")
+            .at(picks[unused].span));
     }
     machine.install_pgm(&decided)?;
     match machine.step() {
@@ -41,7 +42,10 @@ pub fn step(machine: &mut Machine, picks: &[Pick]) -> Result<(), Stop> {
 fn for_each_rule(pgm: &Tree, mut change: impl FnMut(&str, &Tree) -> Tree) -> Tree {
     let [signature, main] = pgm.children() else { return pgm.clone() };
     let declarations = signature.children().iter().map(|declaration| {
-        change(declaration.declared_name().and_then(Symbol::as_str).unwrap_or_default(), declaration)
+        change(
+            declaration.declared_name().and_then(Symbol::as_str).unwrap_or_default(),
+            declaration,
+        )
     });
     let signature = Tree::new(Label::Signature, declarations.collect::<Vec<_>>());
     Tree::new(Label::Pgm, [signature, change("main", main)])
@@ -53,9 +57,14 @@ fn replace(tree: &Tree, change: &mut impl FnMut(&Tree) -> Option<Tree>) -> Tree 
     if tree.form() == Some(Label::Drop) {
         return tree.clone();
     }
-    let children: Vec<Tree> = tree.children().iter().map(|child| deeper(|| replace(child, change))).collect();
+    let children: Vec<Tree> =
+        tree.children().iter().map(|child| deeper(|| replace(child, change))).collect();
     let is_unchanged = children.iter().zip(tree.children()).all(|(new, old)| new.is_same(old));
-    let tree = if is_unchanged { tree.clone() } else { Tree::new(tree.label().clone(), children).at(tree.span()) };
+    let tree = if is_unchanged {
+        tree.clone()
+    } else {
+        Tree::new(tree.label().clone(), children).at(tree.span())
+    };
     change(&tree).unwrap_or(tree)
 }
 
@@ -64,7 +73,8 @@ fn decide(tree: &Tree, rule: &str, picks: &[Pick], is_used: &mut [bool]) -> Opti
     let mut equations = Vec::new();
     for variable in variables.children() {
         let is_here = |(place, name): &(Option<String>, String)| {
-            place.as_ref().is_none_or(|place| place == rule) && *variable.value() == Symbol::new(name).into()
+            place.as_ref().is_none_or(|place| place == rule)
+                && *variable.value() == Symbol::new(name).into()
         };
         let matching = (0..picks.len()).filter(|&at| picks[at].places.iter().any(is_here));
         let latest = matching.inspect(|&at| is_used[at] = true).max();

@@ -24,13 +24,19 @@ pub struct Plan {
 /// A command, with its terms and rules in rASM.
 pub enum Action {
     Invariant(String),
-    Set { location: String, value: String },
+    Set {
+        location: String,
+        value: String,
+    },
     Step,
     StepUntil(String),
     Check(String),
     Exec(String),
     /// Each place is a rule, or `None` for any, and a variable of a `choose` in it.
-    Pick { places: Vec<(Option<String>, String)>, value: String },
+    Pick {
+        places: Vec<(Option<String>, String)>,
+        value: String,
+    },
 }
 
 impl Plan {
@@ -41,7 +47,9 @@ impl Plan {
         };
         let action = |command: &Command| match &command.kind {
             CommandKind::Invariant(claim) => Action::Invariant(text(claim)),
-            CommandKind::Set { location, value } => Action::Set { location: text(location), value: text(value) },
+            CommandKind::Set { location, value } => {
+                Action::Set { location: text(location), value: text(value) }
+            }
             CommandKind::Step | CommandKind::ExecBlock { .. } => Action::Step,
             CommandKind::StepUntil(goal) => Action::StepUntil(text(goal)),
             CommandKind::Check(claim) => Action::Check(text(claim)),
@@ -55,7 +63,13 @@ impl Plan {
         Self { model: model.to_owned(), translation: None, start: None, actions }
     }
 
-    pub fn for_asmetal(path: &Path, model: &Model, commands: &[Command], sources: &Sources, limits: &Limits) -> Outcome<Self> {
+    pub fn for_asmetal(
+        path: &Path,
+        model: &Model,
+        commands: &[Command],
+        sources: &Sources,
+        limits: &Limits,
+    ) -> Outcome<Self> {
         let parsed = commands.iter().map(|command| Parsed::new(command, sources, limits));
         let parsed: Vec<Parsed> = parsed.collect::<Outcome<_>>()?;
         let rules: Vec<&Rule> = parsed.iter().filter_map(|command| command.rule.as_ref()).collect();
@@ -84,7 +98,9 @@ impl<'a> Parsed<'a> {
     fn new(command: &'a Command, sources: &Sources, limits: &Limits) -> Outcome<Self> {
         use CommandKind::*;
         let (terms, rule) = match command.kind {
-            Invariant(term) | StepUntil(term) | Check(term) | Pick { value: term, .. } => (vec![term], None),
+            Invariant(term) | StepUntil(term) | Check(term) | Pick { value: term, .. } => {
+                (vec![term], None)
+            }
             Set { location, value } => (vec![location, value], None),
             Exec(rule) => (vec![], Some(parse_rule(sources, rule, limits)?)),
             Step | ExecBlock { .. } => (vec![], None),
@@ -98,8 +114,12 @@ impl<'a> Parsed<'a> {
             return Ok(Action::Exec(translator.rule_text(rule)?));
         }
         Ok(match (&self.command.kind, &self.terms[..]) {
-            (CommandKind::Invariant(_), [claim]) => Action::Invariant(translator.condition(claim)?.text),
-            (CommandKind::StepUntil(_), [goal]) => Action::StepUntil(translator.condition(goal)?.text),
+            (CommandKind::Invariant(_), [claim]) => {
+                Action::Invariant(translator.condition(claim)?.text)
+            }
+            (CommandKind::StepUntil(_), [goal]) => {
+                Action::StepUntil(translator.condition(goal)?.text)
+            }
             (CommandKind::Check(_), [claim]) => Action::Check(translator.condition(claim)?.text),
             (CommandKind::Pick { variable, rule, .. }, [value]) => {
                 let places = vec![(rule.clone(), variable.clone())];
@@ -126,7 +146,9 @@ fn translated_places(
 ) -> Outcome<Vec<(Option<String>, String)>> {
     // The domains in `r_name(D)` tell overloads apart, which the variable does as well.
     let rule = rule.as_deref().and_then(|rule| rule.split('(').next());
-    let is_meant = |choice: &&Choice| choice.written[1] == *variable && rule.is_none_or(|it| choice.written[0] == it);
+    let is_meant = |choice: &&Choice| {
+        choice.written[1] == *variable && rule.is_none_or(|it| choice.written[0] == it)
+    };
     let places = choices.iter().filter(is_meant).map(|choice| choice.translated.clone());
     let places: Vec<_> = places.map(|[rule, variable]| (Some(rule), variable)).collect();
     if places.is_empty() {

@@ -1,6 +1,6 @@
 //! Carries out the actions of a scenario.
 
-use rasm_runtime::{Builder, Engine, Machine};
+use rasm_runtime::{Builder, Machine};
 use rasm_semantics::Role;
 use rasm_syntax::{Label, Span, Symbol, Value, print_term};
 
@@ -11,24 +11,36 @@ use super::plan::{Action, Plan};
 use super::{FailureKind, clock};
 use crate::translation_name;
 
-pub fn run(plan: &Plan, builder: Builder, engine: Engine, patience: u64) -> Result<Machine, Stop> {
+pub fn run(
+    plan: &Plan,
+    builder: Builder,
+    configure: impl FnOnce(&mut Machine),
+    patience: u64,
+) -> Result<Machine, Stop> {
     let made = match &plan.translation {
-        Some(translation) => builder.named_source(&translation_name(&plan.model), &translation.source),
+        Some(translation) => {
+            builder.named_source(&translation_name(&plan.model), &translation.source)
+        }
         None => builder.file(&plan.model),
     };
     let message = format!("`{}` cannot be loaded", plan.model.display());
     let mut machine = made.map_err(|error| Stop { message, ..error.into() })?;
-    machine.set_engine(engine);
+    configure(&mut machine);
 
-    let sets_time = |(_, action): &(Span, Action)| {
-        matches!(action, Action::Set { location, .. } if clock::unit(location).is_some())
-    };
+    let sets_time = |(_, action): &(Span, Action)| matches!(action, Action::Set { location, .. } if clock::unit(location).is_some());
     let time = match plan.translation {
         None => Time::Unknown,
         Some(_) if plan.actions.iter().any(sets_time) => Time::Set,
         Some(_) => Time::Ticking,
     };
-    let mut run = Run { machine, time, patience, start: plan.start.as_deref(), invariants: vec![], picks: vec![] };
+    let mut run = Run {
+        machine,
+        time,
+        patience,
+        start: plan.start.as_deref(),
+        invariants: vec![],
+        picks: vec![],
+    };
     run.tick()?;
     for (span, action) in &plan.actions {
         run.act(*span, action).map_err(|stop| stop.at(*span))?;
@@ -85,17 +97,22 @@ impl<'a> Run<'a> {
     fn set(&mut self, location: &str, value: &str) -> Result<(), Stop> {
         let tree = parsed(&self.machine, location);
         let parts = tree.as_ref().and_then(|tree| match tree.value() {
-            Value::Symbol(name) if tree.form() == Some(Label::Name) => Some((name.as_str()?, &[][..])),
+            Value::Symbol(name) if tree.form() == Some(Label::Name) => {
+                Some((name.as_str()?, &[][..]))
+            }
             _ => tree.application(),
         });
-        let Some((function, arguments)) = parts.filter(|(name, _)| is_input(&self.machine, name)) else {
+        let Some((function, arguments)) = parts.filter(|(name, _)| is_input(&self.machine, name))
+        else {
             return Ok(self.machine.execute(&format!("{location} := {value}"))?);
         };
         let arguments = arguments.iter().map(|argument| self.machine.eval(&print_term(argument)));
         let arguments: Vec<Value> = arguments.collect::<Result<_, _>>()?;
         let value = self.machine.eval(value)?;
         Ok(match (clock::unit(function).filter(|_| self.time == Time::Set), value) {
-            (Some(unit), Value::Int(time)) => clock::show(&mut self.machine, i128::from(time) * unit),
+            (Some(unit), Value::Int(time)) => {
+                clock::show(&mut self.machine, i128::from(time) * unit)
+            }
             (_, value) => self.machine.set(function, &arguments, value),
         }?)
     }
@@ -126,7 +143,8 @@ impl<'a> Run<'a> {
 
     fn check_invariants(&mut self) -> Result<(), Stop> {
         for (span, claim) in self.invariants.clone() {
-            self.check(claim, FailureKind::Invariant, "this invariant fails").map_err(|stop| stop.at(span))?;
+            self.check(claim, FailureKind::Invariant, "this invariant fails")
+                .map_err(|stop| stop.at(span))?;
         }
         Ok(())
     }
@@ -146,5 +164,7 @@ impl<'a> Run<'a> {
 
 pub fn is_input(machine: &Machine, name: &str) -> bool {
     let program = machine.program();
-    program.find(&Symbol::new(name)).is_some_and(|id| matches!(program[id].role, Role::Monitored(_)))
+    program
+        .find(&Symbol::new(name))
+        .is_some_and(|id| matches!(program[id].role, Role::Monitored(_)))
 }

@@ -148,7 +148,8 @@ impl<'a> Scanner<'a> {
         self.skip()?;
         let in_word = |c: char| c.is_alphanumeric() || c == '_';
         let after = self.rest().strip_prefix(token);
-        let found = after.is_some_and(|after| !(token.starts_with(in_word) && after.starts_with(in_word)));
+        let found =
+            after.is_some_and(|after| !(token.starts_with(in_word) && after.starts_with(in_word)));
         self.offset += if found { token.len() } else { 0 };
         Ok(found)
     }
@@ -174,7 +175,8 @@ impl<'a> Scanner<'a> {
     fn take(&mut self, what: &str, ends: fn(char) -> bool) -> Outcome<Name> {
         self.skip()?;
         let (start, rest) = (self.offset, self.rest());
-        let is_end = |&(at, c): &(usize, char)| ends(c) || matches!(rest.get(at..at + 2), Some("//" | "/*"));
+        let is_end =
+            |&(at, c): &(usize, char)| ends(c) || matches!(rest.get(at..at + 2), Some("//" | "/*"));
         let length = rest.char_indices().find(is_end).map_or(rest.len(), |(at, _)| at);
         if length == 0 {
             return Err(self.complaint(format!("expected {what}")));

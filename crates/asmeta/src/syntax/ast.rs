@@ -221,7 +221,9 @@ impl Term {
                 | TermKind::Tuple(parts)
                 | TermKind::Listed(_, parts)
                 | TermKind::Interval(_, parts) => pending.extend(parts),
-                TermKind::If(branches) => pending.extend(branches.guards().chain(branches.bodies())),
+                TermKind::If(branches) => {
+                    pending.extend(branches.guards().chain(branches.bodies()))
+                }
                 TermKind::Switch(subject, branches) => {
                     pending.extend(branches.guards().chain(branches.bodies()).chain([&**subject]));
                 }

@@ -181,7 +181,8 @@ impl Parser<'_> {
     fn invariant(&mut self) -> Outcome<Invariant> {
         let ((name, body), comments) = self.commented(|p| {
             let keyword = p.bump();
-            let name = if p.at("over") { Name { text: "inv".into(), ..keyword } } else { p.name()? };
+            let name =
+                if p.at("over") { Name { text: "inv".into(), ..keyword } } else { p.name()? };
             // What it is said to constrain has no bearing on its meaning.
             p.expect("over")?;
             p.list(|p| p.name().and_then(|_| p.enclosed(["(", ")"], Self::domain)))?;

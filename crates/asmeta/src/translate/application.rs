@@ -10,6 +10,7 @@ use super::scope::SELF;
 use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
 use crate::model::effects::{Fact, Source, names_in};
+use crate::model::resolve::Match;
 use crate::model::signature::{AGENT, Entity, FunctionId};
 use crate::model::types::{DOUBTFUL, Type};
 use crate::syntax::ast::{FunctionKind, Name, Term, TermKind};
@@ -36,17 +37,35 @@ impl Translator<'_> {
         }
         let arguments = self.terms(terms)?;
         let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
-        let declared = self.signature.overload(self.scope.module, name, &types)?;
-        if declared.is_none_or(|(_, distance)| distance >= DOUBTFUL && !terms.is_empty())
+        let declared = self.signature.overload(self.scope.module, name, &types);
+        if declared.is_none_or(|found| found.distance >= DOUBTFUL && !terms.is_empty())
             && let Some(code) = self.library(name, &arguments)?
         {
             return Ok(code);
         }
-        match declared {
-            Some((Entity::Function(function), _)) => self.declared_application(function, arguments, name),
-            Some(_) => Err(RefusalKind::Type.at(name.span, format!("`{}` is no function", name.text))),
+        match declared.map(|found| self.settled(found, name)) {
+            Some(Entity::Function(function)) => {
+                self.declared_application(function, arguments, name)
+            }
+            Some(_) => {
+                Err(RefusalKind::Type.at(name.span, format!("`{}` is no function", name.text)))
+            }
             None => Err(self.unknown_function(name, &types)),
         }
+    }
+
+    /// The entity that was `found`, with a notice if the author may have meant another.
+    fn settled(&mut self, found: Match, name: &Name) -> Entity {
+        if let Some(rival) = found.rival {
+            let [taken, other] = [found.entity, rival]
+                .map(|it| self.signature.written(self.signature.parameters(it)));
+            let message = format!(
+                "as in Asmeta, this is the `{}` on ({taken}), though that on ({other}) fits too",
+                name.text
+            );
+            self.notice(name.span, message);
+        }
+        found.entity
     }
 
     /// Of pairs with equal keys the last counts, which matters unless the keys are distinct literals.
@@ -54,7 +73,8 @@ impl Translator<'_> {
         let mut seen = HashSet::new();
         let keys = self.terms(pairs.iter().map(|(key, _)| key))?;
         let is_computed = |(key, _): &(Term, Term)| {
-            names_in(key).iter().any(|name| self.signature.is_computed(name)) || self.effects.reads_state(key)
+            names_in(key).iter().any(|name| self.signature.is_computed(name))
+                || self.effects.reads_state(key)
         };
         if keys.iter().all(|key| seen.insert(&key.text)) && !pairs.iter().any(is_computed) {
             self.case_analysis(key, pairs.iter(), None)
@@ -63,13 +83,20 @@ impl Translator<'_> {
         }
     }
 
-    fn declared_application(&mut self, id: FunctionId, arguments: Vec<Code>, name: &Name) -> Outcome<Code> {
+    fn declared_application(
+        &mut self,
+        id: FunctionId,
+        arguments: Vec<Code>,
+        name: &Name,
+    ) -> Outcome<Code> {
         let function = &self.signature.functions[id];
         if self.temporal.contains(&id) {
-            let message = format!("`{}` uses a temporal operator, which no run can evaluate", name.text);
+            let message =
+                format!("`{}` uses a temporal operator, which no run can evaluate", name.text);
             return Err(RefusalKind::Temporal.at(name.span, message));
         }
-        if !function.is_dynamic() && function.definition.is_none() && !self.signature.is_element(id) {
+        if !function.is_dynamic() && function.definition.is_none() && !self.signature.is_element(id)
+        {
             let message = format!("`{}` is declared, but never defined", name.text);
             return Err(RefusalKind::Name.at(name.span, message));
         }
@@ -84,7 +111,8 @@ impl Translator<'_> {
     /// Whether the function depends on `self`, which is then its first parameter.
     pub(super) fn takes_agent(&self, function: FunctionId) -> bool {
         let function = &self.signature.functions[function];
-        function.has_body() && self.effects.holds(Fact::Reads(&function.declaration.name.text, Source::Agent))
+        function.has_body()
+            && self.effects.holds(Fact::Reads(&function.declaration.name.text, Source::Agent))
     }
 
     /// The value of `self`.
@@ -102,7 +130,8 @@ impl Translator<'_> {
             && parameters.len() > 1
             && let Type::Product(parts) = self.signature.base(&tuple.ty)
         {
-            arguments = parts.iter().zip(0..).map(|(ty, at)| tuple.component(at, ty.clone())).collect();
+            arguments =
+                parts.iter().zip(0..).map(|(ty, at)| tuple.component(at, ty.clone())).collect();
         }
         arguments.into_iter().zip(parameters).map(|(code, ty)| self.converted(code, ty)).collect()
     }
@@ -110,14 +139,17 @@ impl Translator<'_> {
     /// The location that `term` is, if it is one.
     pub(super) fn location(&mut self, term: &Term) -> Outcome<Option<Location>> {
         let (name, terms) = match &term.kind {
-            TermKind::Variable(name) => return Ok(self.scope.get(name, term.span)?.location.clone()),
+            TermKind::Variable(name) => {
+                return Ok(self.scope.get(name, term.span)?.location.clone());
+            }
             TermKind::Apply(name, terms) => (name, terms),
             _ => return Ok(None),
         };
         let arguments = self.terms(terms)?;
         let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
-        Ok(match self.signature.overload(self.scope.module, name, &types)? {
-            Some((Entity::Function(id), _)) if self.signature.functions[id].is_dynamic() => {
+        let declared = self.signature.overload(self.scope.module, name, &types);
+        Ok(match declared.map(|found| self.settled(found, name)) {
+            Some(Entity::Function(id)) if self.signature.functions[id].is_dynamic() => {
                 let function = &self.signature.functions[id];
                 let arguments = self.passed(arguments, &function.parameters);
                 Some(Location {
@@ -130,7 +162,13 @@ impl Translator<'_> {
             }
             None if name.text == "result" && terms.is_empty() => {
                 let function = self.result().text;
-                Some(Location { id: None, function, arguments: vec![], is_input: false, ty: Type::Any })
+                Some(Location {
+                    id: None,
+                    function,
+                    arguments: vec![],
+                    is_input: false,
+                    ty: Type::Any,
+                })
             }
             _ => None,
         })

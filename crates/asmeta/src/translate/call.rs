@@ -17,6 +17,7 @@ use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
 use crate::model::ModuleId;
 use crate::model::effects::{Fact, Source, program_of};
+use crate::model::resolve::Match;
 use crate::model::signature::{AGENT, Entity, RuleId};
 use crate::model::types::Type;
 use crate::syntax::ast::{DomainTerm, Name, Term, TermKind};
@@ -53,8 +54,17 @@ impl Translator<'_> {
     }
 
     fn find_rule(&self, viewer: ModuleId, name: &Name, types: &[Type]) -> Outcome<RuleId> {
-        match self.signature.overload(viewer, name, types)? {
-            Some((Entity::Rule(rule), _)) if self.signature.rules[rule].parameters.len() == types.len() => Ok(rule),
+        match self.signature.overload(viewer, name, types) {
+            Some(Match { rival: Some(_), .. }) => {
+                let message =
+                    format!("`{}` is ambiguous: several rules fit these arguments", name.text);
+                Err(RefusalKind::Name.at(name.span, message))
+            }
+            Some(Match { entity: Entity::Rule(rule), .. })
+                if self.signature.rules[rule].parameters.len() == types.len() =>
+            {
+                Ok(rule)
+            }
             _ => Err(self.signature.no_match(viewer, name, types)),
         }
     }
@@ -66,7 +76,13 @@ impl Translator<'_> {
     }
 
     /// A call of `rule`. Without `terms` for them, all the arguments pass by value.
-    pub(super) fn call_of(&mut self, rule: RuleId, terms: &[Term], arguments: Vec<Code>, span: Span) -> Outcome<String> {
+    pub(super) fn call_of(
+        &mut self,
+        rule: RuleId,
+        terms: &[Term],
+        arguments: Vec<Code>,
+        span: Span,
+    ) -> Outcome<String> {
         let callee = &self.signature.rules[rule];
         let written = &*callee.declaration.name.text;
         let (mut values, mut by_name) = (Vec::new(), Vec::new());
@@ -77,14 +93,18 @@ impl Translator<'_> {
             let is_assigned = self.effects.holds(Fact::Assigns(written, position));
             let is_late = self.effects.holds(Fact::ReadsLate(written, position));
             let term = terms.get(position).filter(|_| is_assigned || is_late);
-            let variable = term.map(|term| self.by_name(term, code.typed(callee.parameters[position].clone())));
-            let variable = variable.transpose()?.filter(|it| !it.is_steady || is_assigned && it.location.is_some());
+            let variable = term
+                .map(|term| self.by_name(term, code.typed(callee.parameters[position].clone())));
+            let variable = variable
+                .transpose()?
+                .filter(|it| !it.is_steady || is_assigned && it.location.is_some());
             if variable.is_none() {
                 values.push(code.text);
             }
             by_name.push(variable);
         }
-        let mut captured: Vec<_> = by_name.iter().flatten().flat_map(|it| it.locals.clone()).collect();
+        let mut captured: Vec<_> =
+            by_name.iter().flatten().flat_map(|it| it.locals.clone()).collect();
         captured.sort_by(|a, b| a.0.cmp(&b.0));
         captured.dedup();
         let variables: Vec<String> = captured.iter().map(|(name, _)| name.clone()).collect();
@@ -101,7 +121,8 @@ impl Translator<'_> {
             }
         });
         free.extend(self.scope.find(SELF).filter(|_| self.effects.reads(term, Source::Agent)));
-        let is_steady = free.iter().all(|it| it.is_steady) && !self.effects.reads(term, Source::Controlled);
+        let is_steady =
+            free.iter().all(|it| it.is_steady) && !self.effects.reads(term, Source::Controlled);
         let mut locals: Vec<_> = free.iter().flat_map(|variable| variable.locals.clone()).collect();
         locals.sort_by(|a, b| a.0.cmp(&b.0));
         locals.dedup();
@@ -109,25 +130,48 @@ impl Translator<'_> {
     }
 
     /// The name of the copy of `rule` for these arguments, which is then written in due course.
-    fn instance(&mut self, rule: RuleId, by_name: Vec<Option<Variable>>, captured: Vec<(String, Type)>, span: Span) -> Outcome<String> {
+    fn instance(
+        &mut self,
+        rule: RuleId,
+        by_name: Vec<Option<Variable>>,
+        captured: Vec<(String, Type)>,
+        span: Span,
+    ) -> Outcome<String> {
         let texts: Vec<_> = by_name.iter().map(|it| Some(it.as_ref()?.code.text.clone())).collect();
         let key = (rule, texts, captured);
         if let Some(name) = self.instances.names.get(&key) {
             return Ok(name.clone());
         }
         let arguments = key.1.iter().flatten().map(|text| &**text).collect::<Vec<_>>().join(" ");
-        if arguments.len() > LONGEST_ARGUMENT || self.instances.names.len() > MOST_INSTANCES + self.signature.rules.len() {
-            return Err(RefusalKind::Limit.at(span, "the arguments that pass by name here grow without end"));
+        if arguments.len() > LONGEST_ARGUMENT
+            || self.instances.names.len() > MOST_INSTANCES + self.signature.rules.len()
+        {
+            return Err(RefusalKind::Limit
+                .at(span, "the arguments that pass by name here grow without end"));
         }
         let plain = self.names[Entity::Rule(rule)].to_owned();
-        let name = if arguments.is_empty() { plain } else { self.names.fresh(&joined(&plain, &arguments)) };
-        self.instances.pending.push(Instance { rule, name: name.clone(), by_name, captured: key.2.clone() });
+        let name = if arguments.is_empty() {
+            plain
+        } else {
+            self.names.fresh(&joined(&plain, &arguments))
+        };
+        self.instances.pending.push(Instance {
+            rule,
+            name: name.clone(),
+            by_name,
+            captured: key.2.clone(),
+        });
         self.instances.names.insert(key, name.clone());
         Ok(name)
     }
 
     /// Runs the rule that `term` evaluates to.
-    pub(super) fn indirect_call(&mut self, page: &mut Page, term: &Term, terms: &[Term]) -> Outcome<()> {
+    pub(super) fn indirect_call(
+        &mut self,
+        page: &mut Page,
+        term: &Term,
+        terms: &[Term],
+    ) -> Outcome<()> {
         if let Some(agent) = program_of(term).filter(|_| !self.signature.declares("program")) {
             if !terms.is_empty() {
                 return Err(unsupported(term.span, "a program with arguments"));
@@ -139,7 +183,8 @@ impl Translator<'_> {
         }
         let (subject, arguments) = (self.term_as(term, &Type::Rule)?, self.terms(terms)?);
         let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
-        let quoted = self.effects.quoted.iter().map(|&(module, rule)| self.quoted_rule(module, rule));
+        let quoted =
+            self.effects.quoted.iter().map(|&(module, rule)| self.quoted_rule(module, rule));
         let mut rules: Vec<RuleId> = quoted.collect::<Outcome<_>>()?;
         rules.sort_unstable();
         rules.dedup();
@@ -150,7 +195,10 @@ impl Translator<'_> {
         let mut cases = Vec::new();
         for rule in rules {
             let symbol = Code::atom(format!("#{}", &self.names[Entity::Rule(rule)]), Type::Rule);
-            cases.push((subject.test("=", &symbol), self.call_of(rule, terms, arguments.clone(), term.span)?));
+            cases.push((
+                subject.test("=", &symbol),
+                self.call_of(rule, terms, arguments.clone(), term.span)?,
+            ));
         }
         write_dispatch(page, &cases, "it is no rule that takes these arguments");
         Ok(())
@@ -165,7 +213,10 @@ impl Translator<'_> {
                 continue;
             }
             if (0..rule.parameters.len()).any(|at| self.effects.holds(Fact::Assigns(text, at))) {
-                self.notice(*span, format!("`{text}` is left out: it updates a parameter, and is never called"));
+                self.notice(
+                    *span,
+                    format!("`{text}` is left out: it updates a parameter, and is never called"),
+                );
                 continue;
             }
             self.instance(id, vec![None; rule.parameters.len()], Vec::new(), *span)?;
@@ -186,7 +237,10 @@ impl Translator<'_> {
         Ok(())
     }
 
-    fn write_instance(&mut self, Instance { rule, name, by_name, captured }: Instance) -> Outcome<Page> {
+    fn write_instance(
+        &mut self,
+        Instance { rule, name, by_name, captured }: Instance,
+    ) -> Outcome<Page> {
         let callee = &self.signature.rules[rule];
         let declaration = callee.declaration;
         let mut page = Page::default();
@@ -198,17 +252,24 @@ impl Translator<'_> {
         if self.effects.holds(Fact::Reads(&declaration.name.text, Source::Agent)) {
             parameters.push(self.parameter(SELF, &Type::Declared(AGENT)));
         }
-        for ((parameter, ty), variable) in declaration.parameters.iter().zip(&callee.parameters).zip(by_name) {
+        for ((parameter, ty), variable) in
+            declaration.parameters.iter().zip(&callee.parameters).zip(by_name)
+        {
             let written = &parameter.name.text;
             match variable {
                 Some(variable) => {
-                    page.comment(&format!("Here {written} is {}.", variable.code.text.replace('\n', " ")));
+                    page.comment(&format!(
+                        "Here {written} is {}.",
+                        variable.code.text.replace('\n', " ")
+                    ));
                     self.scope.define(written, variable);
                 }
                 None => parameters.push(self.parameter(written, ty)),
             }
         }
-        parameters.extend(captured.iter().map(|(name, ty)| format!("{name}: {}", self.optional_type(ty))));
+        parameters.extend(
+            captured.iter().map(|(name, ty)| format!("{name}: {}", self.optional_type(ty))),
+        );
         page.open(&format!("rule {} =", applied(&name, parameters.iter().map(|it| &**it))));
         self.block(&mut page, &declaration.body)?;
         page.close("");

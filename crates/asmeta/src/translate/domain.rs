@@ -25,25 +25,40 @@ impl Translator<'_> {
             definition.comments.above.iter().for_each(|line| page.comment(line));
         }
         let members = match &domain.declaration.kind {
-            DomainKind::Enum(elements) => (0..elements.len()).map(|at| Entity::Variant(id, at)).collect(),
-            _ => domain.elements.iter().map(|&element| Entity::Function(element)).collect::<Vec<_>>(),
+            DomainKind::Enum(elements) => {
+                (0..elements.len()).map(|at| Entity::Variant(id, at)).collect()
+            }
+            _ => {
+                domain.elements.iter().map(|&element| Entity::Function(element)).collect::<Vec<_>>()
+            }
         };
         let members = listed(members.iter().map(|&member| &self.names[member]));
         let set = match domain.definition {
-            Some((module, definition)) => Some(self.within(module, |t| t.subset(id, &definition.body))?),
+            Some((module, definition)) => {
+                Some(self.within(module, |t| t.subset(id, &definition.body))?)
+            }
             None => self.signature.abstract_root(&ty).map(|_| format!("{{{members}}}")),
         };
-        let reads_state = domain.definition.is_some_and(|(_, it)| self.effects.reads_state(&it.body));
+        let reads_state =
+            domain.definition.is_some_and(|(_, it)| self.effects.reads_state(&it.body));
         match set {
-            _ if self.is_enum(id) => page.equation(&format!("enum {name}"), &format!("{{ {members} }}")),
+            _ if self.is_enum(id) => {
+                page.equation(&format!("enum {name}"), &format!("{{ {members} }}"))
+            }
             Some(_) if reads_state => {
-                return Err(unsupported(domain.name.span, "a domain whose definition reads the state"));
+                return Err(unsupported(
+                    domain.name.span,
+                    "a domain whose definition reads the state",
+                ));
             }
             Some(set) if self.effects.growing.contains(&id) => {
                 page.equation(&format!("controlled {name}: Set<Symbol> ="), &set);
             }
             Some(set) => page.equation(&format!("const {name} ="), &set),
-            None => page.comment(&format!("{name} has no definition, and stands for {}.", self.wide_type(&ty))),
+            None => page.comment(&format!(
+                "{name} has no definition, and stands for {}.",
+                self.wide_type(&ty)
+            )),
         }
         page.comments_after(&domain.declaration.comments);
         if let Some((_, definition)) = domain.definition {
@@ -60,7 +75,8 @@ impl Translator<'_> {
         let wanted = self.signature.base(&element).clone().collected(Collection::Set);
         if self.signature.distance(&code.ty, &wanted).is_none() {
             let [wanted, found] = [&wanted, &code.ty].map(|ty| self.signature.written([ty]));
-            return Err(RefusalKind::Type.at(body.span, format!("expected a term of {wanted}, found one of {found}")));
+            return Err(RefusalKind::Type
+                .at(body.span, format!("expected a term of {wanted}, found one of {found}")));
         }
         Ok(code.text)
     }
@@ -70,7 +86,9 @@ impl Translator<'_> {
         let domain = &self.signature.domains[id];
         match domain.declaration.kind {
             DomainKind::Enum(_) => true,
-            DomainKind::Abstract => !domain.elements.is_empty() && !self.effects.growing.contains(&id),
+            DomainKind::Abstract => {
+                !domain.elements.is_empty() && !self.effects.growing.contains(&id)
+            }
             DomainKind::Subset(_) | DomainKind::Any => false,
         }
     }
@@ -78,7 +96,8 @@ impl Translator<'_> {
     pub(super) fn is_interval(&self, id: DomainId) -> bool {
         let Some((_, definition)) = self.signature.domains[id].definition else { return false };
         let is_plain = matches!(&definition.body.kind, TermKind::Interval(Collection::Set, bounds) if bounds.len() == 2);
-        self.signature.base(&Type::Declared(id)).is_whole() && (is_plain || consecutive(&definition.body).is_some())
+        self.signature.base(&Type::Declared(id)).is_whole()
+            && (is_plain || consecutive(&definition.body).is_some())
     }
 
     /// The set of all the elements of `ty`.
@@ -91,7 +110,8 @@ impl Translator<'_> {
                 Ok(Code::atom(&self.names[Entity::Domain(*id)], set))
             }
             Type::Declared(_) => {
-                let message = format!("`{}` is declared, but never defined", self.signature.written([ty]));
+                let message =
+                    format!("`{}` is declared, but never defined", self.signature.written([ty]));
                 Err(RefusalKind::Name.at(span, message))
             }
             Type::Product(parts) => self.scoped(|t| {
@@ -111,11 +131,17 @@ impl Translator<'_> {
     }
 
     /// A variable for each of `types`, new unless it is `given`, and the text `x in A, y in B`.
-    pub(super) fn enumeration(&mut self, types: &[Type], given: &[String], span: Span) -> Outcome<(Vec<String>, String)> {
+    pub(super) fn enumeration(
+        &mut self,
+        types: &[Type],
+        given: &[String],
+        span: Span,
+    ) -> Outcome<(Vec<String>, String)> {
         let (mut variables, mut generators) = (given.to_vec(), Vec::new());
         variables.resize_with(types.len(), || self.local("x"));
         for (variable, ty) in variables.iter().zip(types) {
-            generators.push(format!("{variable} in {}", self.elements(ty, span)?.operand(Level::Range)));
+            generators
+                .push(format!("{variable} in {}", self.elements(ty, span)?.operand(Level::Range)));
         }
         Ok((variables, generators.join(", ")))
     }
@@ -162,7 +188,10 @@ impl Translator<'_> {
     /// The type of all that Asmeta lets a term of `ty` be, but for `undef`.
     pub(super) fn wide_type(&self, ty: &Type) -> String {
         let tuple = |parts: &[Type]| {
-            format!("({})", parts.iter().map(|it| self.optional_type(it)).collect::<Vec<_>>().join(", "))
+            format!(
+                "({})",
+                parts.iter().map(|it| self.optional_type(it)).collect::<Vec<_>>().join(", ")
+            )
         };
         match self.signature.base(ty) {
             Type::Undef | Type::Any => "Any".into(),
@@ -174,9 +203,13 @@ impl Translator<'_> {
             Type::Declared(_) | Type::Rule => "Symbol".into(),
             Type::Product(parts) => tuple(parts),
             Type::Map(parts) => format!("Set<{}>", tuple(&**parts)),
-            Type::Collection(Collection::Sequence, of) => format!("List<{}>", self.optional_type(of)),
+            Type::Collection(Collection::Sequence, of) => {
+                format!("List<{}>", self.optional_type(of))
+            }
             Type::Collection(Collection::Set, of) => format!("Set<{}>", self.optional_type(of)),
-            Type::Collection(Collection::Bag, of) => format!("Multiset<{}>", self.optional_type(of)),
+            Type::Collection(Collection::Bag, of) => {
+                format!("Multiset<{}>", self.optional_type(of))
+            }
         }
     }
 }

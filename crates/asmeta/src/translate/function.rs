@@ -1,10 +1,10 @@
 //! The declarations of functions.
 
-use super::{Translator, literal};
 use super::code::{Code, applied};
 use super::domain::optional;
 use super::page::Page;
 use super::scope::{SELF, Variable};
+use super::{Translator, literal};
 use crate::RefusalKind;
 use crate::error::Outcome;
 use crate::model::signature::{AGENT, Entity, FunctionId};
@@ -15,16 +15,23 @@ impl Translator<'_> {
     /// Writes a function, unless it has a body.
     pub(super) fn write_declaration(&mut self, page: &mut Page, id: FunctionId) -> Outcome<()> {
         let function = &self.signature.functions[id];
-        let (declaration, name) = (function.declaration, self.names[Entity::Function(id)].to_owned());
+        let (declaration, name) =
+            (function.declaration, self.names[Entity::Function(id)].to_owned());
         if let Some(module) = self.signature.earlier_twin(id) {
-            let (written, first) = (&declaration.name.text, &self.signature.model.modules[module].name.text);
-            let message = format!("`{first}` has a `{written}` too, which counts where both are imported; this is `{name}`");
+            let (written, first) =
+                (&declaration.name.text, &self.signature.model.modules[module].name.text);
+            let message = format!(
+                "`{first}` has a `{written}` too, which counts where both are imported; this is `{name}`"
+            );
             self.notice(declaration.name.span, message);
         }
         if function.has_body() {
             return Ok(());
         }
-        let root = self.signature.abstract_root(&function.result).filter(|_| self.signature.is_element(id));
+        let root = self
+            .signature
+            .abstract_root(&function.result)
+            .filter(|_| self.signature.is_element(id));
         let comments = &declaration.comments;
         let is_listed = root.is_some_and(|root| self.is_enum(root));
         if is_listed && comments.above.is_empty() && comments.beside.is_empty() {
@@ -61,14 +68,17 @@ impl Translator<'_> {
         let name = self.names[Entity::Function(id)].to_owned();
         let is_monitored = function.declaration.kind == FunctionKind::Monitored;
         let keyword = if is_monitored { "monitored" } else { "controlled" };
-        let domains: Vec<String> = function.parameters.iter().map(|ty| self.narrow_type(ty)).collect();
+        let domains: Vec<String> =
+            function.parameters.iter().map(|ty| self.narrow_type(ty)).collect();
         let head = |name: &str, parameters: &[String]| {
             format!("{keyword} {}:", applied(name, parameters.iter().map(|it| &**it)))
         };
         let mut ty = self.narrow_type(&function.result);
         if self.starts_outside(id) {
             let codomain = self.signature.written([&function.result]);
-            let message = format!("`{name}` starts outside {codomain}, so nothing checks that it stays within");
+            let message = format!(
+                "`{name}` starts outside {codomain}, so nothing checks that it stays within"
+            );
             self.notice(function.declaration.name.span, message);
             ty = self.wide_type(&function.result);
         }
@@ -87,9 +97,12 @@ impl Translator<'_> {
             page.equation(&format!("{} {} =", head(&name, &parameters), optional(ty)), &value.text);
             return Ok(());
         };
-        let read = |function| Code::atom(applied(function, variables.iter().map(|it| &**it)), Type::Any);
-        let body = Code::conditional(&[(read(&overlay.is_set), read(&overlay.value))], &value, Type::Any);
-        let (parameters, result) = (declared(&domains).join(", "), self.optional_type(&function.result));
+        let read =
+            |function| Code::atom(applied(function, variables.iter().map(|it| &**it)), Type::Any);
+        let body =
+            Code::conditional(&[(read(&overlay.is_set), read(&overlay.value))], &value, Type::Any);
+        let (parameters, result) =
+            (declared(&domains).join(", "), self.optional_type(&function.result));
         page.equation(&format!("derived {name}({parameters}): {result} ="), &body.text);
         page.line(&format!("{} {ty}", head(&overlay.value, &domains)));
         page.line(&format!("{} Bool = false", head(&overlay.is_set, &domains)));
@@ -102,21 +115,30 @@ impl Translator<'_> {
         let Some((_, initial)) = function.definition else { return false };
         let lineage = self.signature.lineage(&function.result);
         let sets = lineage.iter().filter_map(|&domain| self.signature.domains[domain].definition);
-        sets.into_iter().any(|(_, set)| literal::outcomes(&initial.body).into_iter().any(|it| literal::lacks(&set.body, it)))
+        sets.into_iter().any(|(_, set)| {
+            literal::outcomes(&initial.body).into_iter().any(|it| literal::lacks(&set.body, it))
+        })
     }
 
     /// Binds the variables of a definition, and gives a rASM variable for each parameter.
-    pub(super) fn bind_parameters(&mut self, id: FunctionId, definition: &Definition) -> Vec<String> {
+    pub(super) fn bind_parameters(
+        &mut self,
+        id: FunctionId,
+        definition: &Definition,
+    ) -> Vec<String> {
         let function = &self.signature.functions[id];
         let module = function.definition.map_or(function.module, |(module, _)| module);
         // The definition may be of a subset of the domain, which then selects among overloads.
-        let types = self.signature.parameter_types(module, &definition.parameters).unwrap_or_default();
+        let types =
+            self.signature.parameter_types(module, &definition.parameters).unwrap_or_default();
         if types.len() == function.parameters.len() {
             let parameters = definition.parameters.iter().zip(types);
             return parameters.map(|(parameter, ty)| self.bind(&parameter.name.text, ty)).collect();
         }
-        let locals: Vec<_> = function.parameters.iter().map(|ty| (self.local("x"), ty.clone())).collect();
-        let code = Code::tuple(locals.iter().map(|(name, ty)| Code::atom(name, ty.clone())).collect());
+        let locals: Vec<_> =
+            function.parameters.iter().map(|ty| (self.local("x"), ty.clone())).collect();
+        let code =
+            Code::tuple(locals.iter().map(|(name, ty)| Code::atom(name, ty.clone())).collect());
         let names = locals.iter().map(|(name, _)| name.clone()).collect();
         let tuple = Variable { code, location: None, locals, is_steady: true };
         self.scope.define(&definition.parameters[0].name.text, tuple);
@@ -124,11 +146,17 @@ impl Translator<'_> {
     }
 
     /// Writes a static or derived function.
-    pub(super) fn write_definition(&mut self, page: &mut Page, id: FunctionId, definition: &Definition) -> Outcome<()> {
+    pub(super) fn write_definition(
+        &mut self,
+        page: &mut Page,
+        id: FunctionId,
+        definition: &Definition,
+    ) -> Outcome<()> {
         let function = &self.signature.functions[id];
         let declared = &function.declaration.comments;
         page.space();
-        let remarks = declared.above.iter().chain(&declared.beside).chain(&definition.comments.above);
+        let remarks =
+            declared.above.iter().chain(&declared.beside).chain(&definition.comments.above);
         remarks.for_each(|line| page.comment(line));
 
         let mut parameters = Vec::new();
@@ -145,7 +173,8 @@ impl Translator<'_> {
             }
             body => {
                 let is_derived = self.effects.reads_state(&definition.body);
-                let head = applied(&self.names[Entity::Function(id)], parameters.iter().map(|it| &**it));
+                let head =
+                    applied(&self.names[Entity::Function(id)], parameters.iter().map(|it| &**it));
                 let result = self.optional_type(&function.result);
                 let head = match is_derived {
                     true => format!("derived {head}: {result} ="),
@@ -163,21 +192,26 @@ impl Translator<'_> {
     pub(super) fn write_codomain_check(&mut self, page: &mut Page, id: FunctionId) -> Outcome<()> {
         let function = &self.signature.functions[id];
         let Type::Declared(codomain) = function.result else { return Ok(()) };
-        let is_listed = self.signature.domains[codomain].definition.is_some() && !self.is_interval(codomain);
-        let is_updated = matches!(function.declaration.kind, FunctionKind::Controlled | FunctionKind::Shared);
+        let is_listed =
+            self.signature.domains[codomain].definition.is_some() && !self.is_interval(codomain);
+        let is_updated =
+            matches!(function.declaration.kind, FunctionKind::Controlled | FunctionKind::Shared);
         if !is_updated || !is_listed || self.starts_outside(id) {
             return Ok(());
         }
-        let (name, span) = (self.names[Entity::Function(id)].to_owned(), function.declaration.name.span);
+        let (name, span) =
+            (self.names[Entity::Function(id)].to_owned(), function.declaration.name.span);
         let allowed = self.elements(&function.result, span)?;
         if !function.parameters.iter().all(|ty| self.is_enumerable(ty)) {
             self.notice(span, format!("nothing checks that `{name}` stays in {}", allowed.text));
             return Ok(());
         }
-        let (variables, generators) = self.scoped(|t| t.enumeration(&function.parameters, &[], span))?;
+        let (variables, generators) =
+            self.scoped(|t| t.enumeration(&function.parameters, &[], span))?;
         let value = Code::atom(applied(&name, variables.iter().map(|it| &**it)), Type::Any);
         let claim = value.test("=", &Code::undef()).test("or", &value.test("in", &allowed)).text;
-        let claim = if variables.is_empty() { claim } else { format!("forall {generators} holds {claim}") };
+        let claim =
+            if variables.is_empty() { claim } else { format!("forall {generators} holds {claim}") };
         let name = self.names.fresh(&format!("{name}_in_{}", allowed.text));
         page.equation(&format!("invariant {name}:"), &claim);
         Ok(())

@@ -61,16 +61,8 @@ const index_of(list, x): Int? =
         "const without_first(list, x) =
     if (x in list) = true then splice(list, index_of(list, x), 1, []) else list endif",
     ),
-    (
-        "last_of",
-        &["at", "size"],
-        "const last_of(list) = at(list, size(list) - 1)",
-    ),
-    (
-        "tail_of",
-        &["size", "slice"],
-        "const tail_of(list) = slice(list, 1, size(list))",
-    ),
+    ("last_of", &["at", "size"], "const last_of(list) = at(list, size(list) - 1)"),
+    ("tail_of", &["size", "slice"], "const tail_of(list) = slice(list, 1, size(list))"),
     (
         "subsets",
         &["at", "insert", "remove", "size", "union"],

@@ -49,7 +49,9 @@ impl Translator<'_> {
     pub(super) fn plan_start(&mut self) -> Outcome<()> {
         let (mut assigned, mut reads_input) = (Vec::new(), false);
         for (id, function) in self.signature.functions.iter().enumerate() {
-            let Some((_, initial)) = function.definition.filter(|_| function.is_dynamic()) else { continue };
+            let Some((_, initial)) = function.definition.filter(|_| function.is_dynamic()) else {
+                continue;
+            };
             let (name, span) = (self.names[Entity::Function(id)].to_owned(), initial.name.span);
             let reads_state = self.effects.reads_state(&initial.body);
             let is_finite = function.parameters.iter().all(|ty| self.is_finite(ty));
@@ -57,20 +59,31 @@ impl Translator<'_> {
                 continue;
             }
             let is_fixed = |ty| {
-                let grows = self.signature.lineage(ty).first().is_some_and(|it| self.effects.growing.contains(it));
+                let grows = self
+                    .signature
+                    .lineage(ty)
+                    .first()
+                    .is_some_and(|it| self.effects.growing.contains(it));
                 self.is_enumerable(ty) && !grows
             };
             if function.declaration.kind == FunctionKind::Monitored {
-                self.notice(span, format!("the initial value of the monitored `{name}` is left out"));
+                self.notice(
+                    span,
+                    format!("the initial value of the monitored `{name}` is left out"),
+                );
                 self.start.apart.insert(id);
             } else if function.parameters.iter().all(is_fixed) {
                 reads_input |= self.effects.reads(&initial.body, Source::Monitored);
                 self.start.apart.insert(id);
                 assigned.push(id);
             } else if reads_state {
-                return Err(unsupported(span, "an initial value that reads the state, on an unbounded domain,"));
+                return Err(unsupported(
+                    span,
+                    "an initial value that reads the state, on an unbounded domain,",
+                ));
             } else {
-                let [value, is_set] = ["value", "is_set"].map(|it| self.names.fresh(&format!("{name}_{it}")));
+                let [value, is_set] =
+                    ["value", "is_set"].map(|it| self.names.fresh(&format!("{name}_{it}")));
                 self.start.overlays.insert(id, Overlay { value, is_set });
             }
         }
@@ -84,13 +97,21 @@ impl Translator<'_> {
     }
 
     /// Puts what the initial value or the body of a function reads before that function.
-    fn schedule(&mut self, id: FunctionId, finished: &mut HashMap<FunctionId, bool>) -> Outcome<()> {
+    fn schedule(
+        &mut self,
+        id: FunctionId,
+        finished: &mut HashMap<FunctionId, bool>,
+    ) -> Outcome<()> {
         let function = &self.signature.functions[id];
-        let is_assigned = self.start.is_apart(id) && function.declaration.kind != FunctionKind::Monitored;
+        let is_assigned =
+            self.start.is_apart(id) && function.declaration.kind != FunctionKind::Monitored;
         let Some((_, definition)) = function.definition else { return Ok(()) };
         match finished.get(&id) {
             Some(false) if is_assigned => {
-                return Err(unsupported(definition.name.span, "an initial value that depends on itself"));
+                return Err(unsupported(
+                    definition.name.span,
+                    "an initial value that depends on itself",
+                ));
             }
             Some(_) => return Ok(()),
             None => finished.insert(id, false),
@@ -118,13 +139,17 @@ impl Translator<'_> {
         match &self.start.deferred {
             None => page.open("rule init = seq"),
             Some(Deferred { rule, flag }) => {
-                page.comment("The initial state depends on inputs, so the first step completes it.");
+                page.comment(
+                    "The initial state depends on inputs, so the first step completes it.",
+                );
                 page.line(&format!("controlled {flag}: Bool = false"));
                 page.open(&format!("rule {rule} = seq"));
                 page.line(&format!("{flag} := true"));
             }
         }
-        assigned.into_iter().try_for_each(|id| self.scoped(|t| t.write_initial_values(page, id)))?;
+        assigned
+            .into_iter()
+            .try_for_each(|id| self.scoped(|t| t.write_initial_values(page, id)))?;
         page.close("endseq");
         Ok(())
     }
@@ -133,9 +158,11 @@ impl Translator<'_> {
         let function = &self.signature.functions[id];
         let Some((_, initial)) = function.definition else { return Ok(()) };
         let variables = self.bind_parameters(id, initial);
-        let (_, generators) = self.enumeration(&function.parameters, &variables, initial.name.span)?;
+        let (_, generators) =
+            self.enumeration(&function.parameters, &variables, initial.name.span)?;
         let value = self.term_as(&initial.body, &function.result)?;
-        let head = applied(&self.names[Entity::Function(id)], variables.iter().map(|it| &**it)) + " :=";
+        let head =
+            applied(&self.names[Entity::Function(id)], variables.iter().map(|it| &**it)) + " :=";
         if variables.is_empty() {
             page.equation(&head, &value.text);
         } else {

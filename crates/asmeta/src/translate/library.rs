@@ -46,8 +46,12 @@ impl Translator<'_> {
                 self.builtin("string", &[agent], Type::String)
             }
             ("print", [_, ..]) => {
-                self.notice(name.span, "`print` prints nothing; it gives the number of its arguments");
-                let values = enclosed(Sequence, &listed(arguments.iter().map(|it| &*it.text)), Type::Any);
+                self.notice(
+                    name.span,
+                    "`print` prints nothing; it gives the number of its arguments",
+                );
+                let values =
+                    enclosed(Sequence, &listed(arguments.iter().map(|it| &*it.text)), Type::Any);
                 self.builtin("size", &[&values], Type::Integer)
             }
             (function, _) => {
@@ -77,14 +81,20 @@ impl Translator<'_> {
             unsupported(*span, &format!("the library function `{text}`, as a term,"))
         } else if is_among(TRANSLATED, text) || is_among(ORDINALS, text) {
             let given = self.signature.written(arguments);
-            RefusalKind::Type.at(*span, format!("the library's `{text}` cannot be applied to ({given})"))
+            RefusalKind::Type
+                .at(*span, format!("the library's `{text}` cannot be applied to ({given})"))
         } else {
             self.signature.no_match(self.scope.module, name, arguments)
         }
     }
 
     /// `=` or `!=` between two operands.
-    pub(super) fn equation(&mut self, operator: &str, operands: Vec<Code>, span: Span) -> Outcome<Code> {
+    pub(super) fn equation(
+        &mut self,
+        operator: &str,
+        operands: Vec<Code>,
+        span: Span,
+    ) -> Outcome<Code> {
         self.check_comparable(&operands[0], &operands[1], span)?;
         let (operands, _) = self.alike(operands);
         Ok(operands[0].test(operator, &operands[1]))
@@ -92,7 +102,8 @@ impl Translator<'_> {
 
     /// Asmeta compares the elements of enums by name, so those of two enums may be equal there.
     pub(super) fn check_comparable(&self, a: &Code, b: &Code, span: Span) -> Outcome<()> {
-        let is_enum = |id: usize| matches!(self.signature.domains[id].declaration.kind, DomainKind::Enum(_));
+        let is_enum =
+            |id: usize| matches!(self.signature.domains[id].declaration.kind, DomainKind::Enum(_));
         match (self.signature.base(&a.ty), self.signature.base(&b.ty)) {
             (&Type::Declared(x), &Type::Declared(y)) if x != y && is_enum(x) && is_enum(y) => {
                 let domains = self.signature.written([&a.ty, &b.ty]);
@@ -125,10 +136,13 @@ impl Translator<'_> {
         let ty = match () {
             _ if is_real => Type::Real,
             _ if arguments.iter().all(|code| code.ty == Type::Any) => Type::Any,
-            _ if function != "minus" && arguments.iter().all(|code| code.ty == Type::Natural) => Type::Natural,
+            _ if function != "minus" && arguments.iter().all(|code| code.ty == Type::Natural) => {
+                Type::Natural
+            }
             _ => Type::Integer,
         };
-        let operands: Vec<Code> = arguments.iter().map(|code| self.converted(code.clone(), &ty)).collect();
+        let operands: Vec<Code> =
+            arguments.iter().map(|code| self.converted(code.clone(), &ty)).collect();
         if let ([a, b], Some(operator)) = (&operands[..], comparison(function)) {
             return Some(a.test(operator, b));
         }
@@ -180,16 +194,26 @@ impl Translator<'_> {
         let (whole, others) = arguments.split_first()?;
         let ordinal = ORDINALS.split(' ').position(|ordinal| ordinal == function);
         match (self.signature.base(&whole.ty), function, others) {
-            (Type::Collection(kind, element), ..) => self.on_collection(function, *kind, element, arguments),
-            (Type::Product(parts), _, []) => Some(whole.component(ordinal?, parts.get(ordinal?)?.clone())),
+            (Type::Collection(kind, element), ..) => {
+                self.on_collection(function, *kind, element, arguments)
+            }
+            (Type::Product(parts), _, []) => {
+                Some(whole.component(ordinal?, parts.get(ordinal?)?.clone()))
+            }
             (Type::Any, _, []) if ordinal.is_some() => {
                 Some(self.builtin("at", &[whole, &Code::int(ordinal?)], Type::Any))
             }
-            (Type::Product(_), "at", [index]) => Some(self.builtin("at", &[whole, index], Type::Any)),
-            (Type::Map(parts), "at", [key]) => Some(self.builtin("map_at", &[whole, key], parts[1].clone())),
-            (Type::Map(_), "merge", [later]) => {
-                Some(self.builtin("map_merge", &[whole, later], self.signature.join(&whole.ty, &later.ty)))
+            (Type::Product(_), "at", [index]) => {
+                Some(self.builtin("at", &[whole, index], Type::Any))
             }
+            (Type::Map(parts), "at", [key]) => {
+                Some(self.builtin("map_at", &[whole, key], parts[1].clone()))
+            }
+            (Type::Map(_), "merge", [later]) => Some(self.builtin(
+                "map_merge",
+                &[whole, later],
+                self.signature.join(&whole.ty, &later.ty),
+            )),
             (Type::Map(_), "assign", [key, value]) => {
                 let ty = Type::Map(Box::new([key.ty.clone(), value.ty.clone()]));
                 let later = Code::atom(format!("{{({}, {})}}", key.text, value.text), ty);
@@ -199,7 +223,13 @@ impl Translator<'_> {
         }
     }
 
-    fn on_collection(&mut self, function: &str, kind: Collection, element: &Type, arguments: &[Code]) -> Option<Code> {
+    fn on_collection(
+        &mut self,
+        function: &str,
+        kind: Collection,
+        element: &Type,
+        arguments: &[Code],
+    ) -> Option<Code> {
         let (all, others) = arguments.split_first()?;
         let (same, element) = (all.ty.clone(), element.clone());
         let (zero, one) = (Code::int(0), Code::int(1));
@@ -218,10 +248,16 @@ impl Translator<'_> {
             ("asSequence", _, []) => self.builtin("to_list", &[all], element.collected(Sequence)),
             ("asSet", _, []) => self.builtin("to_set", &[all], element.collected(Set)),
             ("asBag", _, []) => self.builtin("to_multiset", &[all], element.collected(Bag)),
-            ("first", Sequence, []) | ("chooseone", Set, []) => self.builtin("at", &[all, &zero], element),
+            ("first", Sequence, []) | ("chooseone", Set, []) => {
+                self.builtin("at", &[all, &zero], element)
+            }
             ("last", Sequence, []) => self.builtin("last_of", &[all], element),
             ("tail", Sequence, []) => self.builtin("tail_of", &[all], same),
-            ("contains", _, [x]) if all.text.starts_with(|c: char| c.is_uppercase() || "[{".contains(c)) => x.test("in", all),
+            ("contains", _, [x])
+                if all.text.starts_with(|c: char| c.is_uppercase() || "[{".contains(c)) =>
+            {
+                x.test("in", all)
+            }
             // Nothing is in an undefined collection.
             ("contains", _, [x]) => x.test("in", all).test("=", &Code::atom("true", Type::Boolean)),
             ("notin", _, [x]) => x.test("in", all).negated(),
@@ -243,16 +279,25 @@ impl Translator<'_> {
         })
     }
 
-    fn on_collections(&mut self, function: &str, kind: Collection, a: &Code, b: &Code) -> Option<Code> {
+    fn on_collections(
+        &mut self,
+        function: &str,
+        kind: Collection,
+        a: &Code,
+        b: &Code,
+    ) -> Option<Code> {
         let Type::Collection(other_kind, _) = *self.signature.base(&b.ty) else { return None };
         let ty = self.signature.join(&a.ty, &b.ty);
         Some(match (function, kind, other_kind) {
             ("union", Sequence, Sequence) => self.builtin("concat", &[a, b], ty),
             ("union", Set, Set) | ("union", Bag, Bag) => self.builtin("union", &[a, b], ty),
-            ("intersection", Set, Set) | ("intersection", Bag, Bag) => self.builtin("intersect", &[a, b], ty),
+            ("intersection", Set, Set) | ("intersection", Bag, Bag) => {
+                self.builtin("intersect", &[a, b], ty)
+            }
             ("difference", Set, Set) => self.builtin("difference", &[a, b], ty),
             ("symmetricDifference", Set, Set) => {
-                let [all, common] = ["union", "intersect"].map(|it| self.builtin(it, &[a, b], Type::Any));
+                let [all, common] =
+                    ["union", "intersect"].map(|it| self.builtin(it, &[a, b], Type::Any));
                 self.builtin("difference", &[&all, &common], ty)
             }
             ("allin" | "notallin", Set, Set) => {
@@ -261,7 +306,8 @@ impl Translator<'_> {
                 self.builtin("size", &[&missing], Type::Integer).test(operator, &Code::int(0))
             }
             ("union", Set, Bag) | ("union" | "intersection", Bag, Set) => {
-                let [a, b] = [a, b].map(|side| self.on_compound("asBag", std::slice::from_ref(side)));
+                let [a, b] =
+                    [a, b].map(|side| self.on_compound("asBag", std::slice::from_ref(side)));
                 self.on_collections(function, Bag, &a?, &b?)?
             }
             ("intersection", Set, Bag) => {

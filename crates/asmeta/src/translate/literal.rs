@@ -8,7 +8,9 @@ fn integer(term: &Term) -> Option<i64> {
         _ => None,
     };
     match &term.kind {
-        TermKind::Apply(sign, operand) if sign.text == "minus" && operand.len() == 1 => Some(-unsigned(&operand[0])?),
+        TermKind::Apply(sign, operand) if sign.text == "minus" && operand.len() == 1 => {
+            Some(-unsigned(&operand[0])?)
+        }
         _ => unsigned(term),
     }
 }
@@ -28,7 +30,9 @@ pub fn consecutive(set: &Term) -> Option<(i64, i64)> {
 /// Whether `number` is surely not in `set`.
 pub fn lacks(set: &Term, number: i64) -> bool {
     match &set.kind {
-        TermKind::Listed(_, elements) => integers(elements).is_some_and(|all| !all.contains(&number)),
+        TermKind::Listed(_, elements) => {
+            integers(elements).is_some_and(|all| !all.contains(&number))
+        }
         TermKind::Interval(_, bounds) => {
             let (first, last) = (integer(&bounds[0]), integer(&bounds[1]));
             first.is_some_and(|first| number < first) || last.is_some_and(|last| number > last)
@@ -42,10 +46,13 @@ pub fn outcomes(term: &Term) -> Vec<i64> {
     let (mut pending, mut numbers) = (vec![term], Vec::new());
     while let Some(term) = pending.pop() {
         match &term.kind {
-            TermKind::If(Branches { cases, otherwise }) | TermKind::Switch(_, Branches { cases, otherwise }) => {
+            TermKind::If(Branches { cases, otherwise })
+            | TermKind::Switch(_, Branches { cases, otherwise }) => {
                 pending.extend(cases.iter().map(|(_, value)| value).chain(otherwise.as_deref()));
             }
-            TermKind::Apply(function, arguments) if function.text == "at" => pending.extend(arguments.first()),
+            TermKind::Apply(function, arguments) if function.text == "at" => {
+                pending.extend(arguments.first())
+            }
             TermKind::Map(pairs) => pending.extend(pairs.iter().map(|(_, value)| value)),
             _ => numbers.extend(integer(term)),
         }

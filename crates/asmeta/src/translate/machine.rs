@@ -1,11 +1,11 @@
 //! The machine as a whole: its parts in order, its invariants, its agents and its main rule.
 
+use super::Translator;
 use super::call::write_dispatch;
 use super::code::Code;
 use super::names::of_machine;
 use super::page::Page;
 use super::scope::SELF;
-use super::Translator;
 use crate::RefusalKind;
 use crate::error::Outcome;
 use crate::model::ModuleId;
@@ -18,7 +18,8 @@ impl Translator<'_> {
     /// The domains and functions of each module.
     pub(super) fn definitions(&mut self) -> Outcome<Vec<Page>> {
         let signature = self.signature;
-        let mut pages: Vec<Page> = signature.model.modules.iter().map(|_| Page::default()).collect();
+        let mut pages: Vec<Page> =
+            signature.model.modules.iter().map(|_| Page::default()).collect();
         for (id, domain) in signature.domains.iter().enumerate() {
             if let Some(module) = domain.module {
                 self.write_domain(&mut pages[module], id)?;
@@ -29,7 +30,8 @@ impl Translator<'_> {
             self.write_declaration(&mut pages[function.module], id)?;
         }
         let computed = signature.functions.iter().enumerate().filter(|(_, it)| it.has_body());
-        let mut computed: Vec<_> = computed.filter_map(|(id, it)| Some((id, it.definition?))).collect();
+        let mut computed: Vec<_> =
+            computed.filter_map(|(id, it)| Some((id, it.definition?))).collect();
         computed.sort_by_key(|(_, (module, definition))| (*module, definition.name.span.start));
         for (id, (module, definition)) in computed {
             self.within(module, |t| t.write_definition(&mut pages[module], id, definition))?;
@@ -45,7 +47,8 @@ impl Translator<'_> {
             self.within(module, |t| t.write_properties(&mut ending, module, &mut input_checks))?;
         }
         ending.space();
-        (0..signature.functions.len()).try_for_each(|id| self.write_codomain_check(&mut ending, id))?;
+        (0..signature.functions.len())
+            .try_for_each(|id| self.write_codomain_check(&mut ending, id))?;
         ending.space();
         self.write_start(&mut ending)?;
         let programs = self.programs()?;
@@ -66,8 +69,12 @@ impl Translator<'_> {
                 page.comments_above(&module.comments);
             }
             page.append(definitions);
-            let own_rules = signature.rules.iter().enumerate().filter(|(_, rule)| rule.module == id);
-            own_rules.filter_map(|(rule, _)| rules.get(&rule)).flatten().for_each(|it| page.append(it));
+            let own_rules =
+                signature.rules.iter().enumerate().filter(|(_, rule)| rule.module == id);
+            own_rules
+                .filter_map(|(rule, _)| rules.get(&rule))
+                .flatten()
+                .for_each(|it| page.append(it));
             page.space();
             page.comments_above(&module.loose_comments);
         }
@@ -84,7 +91,9 @@ impl Translator<'_> {
     /// Writes those declarations of the standard library that the model uses.
     fn write_standard_declarations(&mut self, page: &mut Page) -> Outcome<()> {
         for (id, domain) in self.signature.domains.iter().enumerate() {
-            let is_used = self.is_enum(id) || self.effects.growing.contains(&id) || self.named_domains.contains(&id);
+            let is_used = self.is_enum(id)
+                || self.effects.growing.contains(&id)
+                || self.named_domains.contains(&id);
             if domain.module.is_none() && is_used {
                 self.write_domain(page, id)?;
             }
@@ -95,15 +104,25 @@ impl Translator<'_> {
         Ok(())
     }
 
-    fn write_properties(&mut self, page: &mut Page, id: ModuleId, input_checks: &mut Vec<String>) -> Outcome<()> {
+    fn write_properties(
+        &mut self,
+        page: &mut Page,
+        id: ModuleId,
+        input_checks: &mut Vec<String>,
+    ) -> Outcome<()> {
         let model = self.signature.model;
         let module = &model.modules[id];
         for Name { text, span } in &module.properties {
             self.notice(*span, format!("this `{text}` is left out: it is for a model checker"));
         }
-        for state in module.initial_states.iter().filter(|it| !it.is_default || id != model.main()) {
-            let reason = if id == model.main() { "it is not the default" } else { "it is imported" };
-            self.notice(state.name.span, format!("the initial state `{}` is left out: {reason}", state.name.text));
+        for state in module.initial_states.iter().filter(|it| !it.is_default || id != model.main())
+        {
+            let reason =
+                if id == model.main() { "it is not the default" } else { "it is imported" };
+            self.notice(
+                state.name.span,
+                format!("the initial state `{}` is left out: {reason}", state.name.text),
+            );
         }
         for invariant in &module.invariants {
             page.comments_above(&invariant.comments);
@@ -122,7 +141,12 @@ impl Translator<'_> {
     ///
     /// One that reads an input is about the state that a step starts in. So the step records its
     /// truth, and the invariant is that record.
-    fn write_invariant(&mut self, page: &mut Page, invariant: &Invariant, mut claim: Code) -> Option<String> {
+    fn write_invariant(
+        &mut self,
+        page: &mut Page,
+        invariant: &Invariant,
+        mut claim: Code,
+    ) -> Option<String> {
         let name = self.names.fresh(&invariant.name.text);
         if self.effects.reads(&invariant.body, Source::Monitored) {
             let record = self.names.fresh(&format!("{name}_held"));
@@ -141,8 +165,14 @@ impl Translator<'_> {
     fn programs(&mut self) -> Outcome<Page> {
         let signature = self.signature;
         let mut programs = Vec::new();
-        for (domain, call) in signature.model.initial_state().iter().flat_map(|state| &state.programs) {
-            programs.push((Type::Declared(signature.domain(self.scope.module, domain)?), domain.span, call));
+        for (domain, call) in
+            signature.model.initial_state().iter().flat_map(|state| &state.programs)
+        {
+            programs.push((
+                Type::Declared(signature.domain(self.scope.module, domain)?),
+                domain.span,
+                call,
+            ));
         }
         // An agent runs the program of the least domain that it is in, and of two the later.
         programs.reverse();
@@ -163,10 +193,14 @@ impl Translator<'_> {
 
     fn main_rule(&mut self, input_checks: &[String]) -> Outcome<Page> {
         let (rules, module) = (&self.signature.rules, self.signature.model.main());
-        let mut mains = (0..rules.len()).filter(|&id| rules[id].module == module && rules[id].declaration.is_main);
+        let mut mains = (0..rules.len())
+            .filter(|&id| rules[id].module == module && rules[id].declaration.is_main);
         let call = match (mains.next(), mains.next()) {
             (None, _) => {
-                self.notice(self.signature.model.modules[module].name.span, "there is no main rule");
+                self.notice(
+                    self.signature.model.modules[module].name.span,
+                    "there is no main rule",
+                );
                 "skip".to_owned()
             }
             (Some(main), None) if rules[main].parameters.is_empty() => {
@@ -174,11 +208,14 @@ impl Translator<'_> {
             }
             (Some(main), second) => {
                 let span = rules[second.unwrap_or(main)].declaration.name.span;
-                return Err(RefusalKind::Syntax.at(span, "there is one main rule, without parameters"));
+                return Err(
+                    RefusalKind::Syntax.at(span, "there is one main rule, without parameters")
+                );
             }
         };
         let mut page = Page::default();
-        let body = input_checks.iter().chain([&call]).map(|it| &**it).collect::<Vec<_>>().join("\n");
+        let body =
+            input_checks.iter().chain([&call]).map(|it| &**it).collect::<Vec<_>>().join("\n");
         match &self.start.deferred {
             None => page.equation("rule main =", &body),
             Some(deferred) => {

@@ -95,8 +95,14 @@ pub fn translate<'m, T>(
         notices.sort();
         notices.dedup();
         let located = |(span, message)| Some(Notice { position: sources.locate(span)?, message });
-        let translation = Translation { source, notices: notices.into_iter().filter_map(located).collect() };
-        return Ok(Translated { translation, extra, choices, start: start.deferred.map(|it| it.rule) });
+        let translation =
+            Translation { source, notices: notices.into_iter().filter_map(located).collect() };
+        return Ok(Translated {
+            translation,
+            extra,
+            choices,
+            start: start.deferred.map(|it| it.rule),
+        });
     }
 }
 

@@ -20,7 +20,8 @@ const KEYWORDS: &str = "machine use enum const controlled monitored derived exte
     or xor not implies div mod true false undef drop raise \
     IF THEN ELSE ENDIF PAR ENDPAR FORALL WITH DO ENDDO LET IN IMPORT";
 
-const PREDECLARED: &str = "main init pgm Any Bool Int Float String Symbol Tree Node List Set Multiset";
+const PREDECLARED: &str =
+    "main init pgm Any Bool Int Float String Symbol Tree Node List Set Multiset";
 
 impl Names {
     pub fn new(signature: &Signature, background: &BTreeSet<&'static str>) -> Self {

@@ -70,9 +70,13 @@ impl Translator<'_> {
                 self.block(page, body)?;
                 page.close("endwhile");
             }
-            RuleKind::Extend(domain, variables, body) => self.extend(page, domain, variables, body)?,
+            RuleKind::Extend(domain, variables, body) => {
+                self.extend(page, domain, variables, body)?
+            }
             RuleKind::MacroCall(name, arguments) => page.line(&self.call(name, arguments, true)?),
-            RuleKind::TurboCall(name, arguments, None) => page.line(&self.call(name, arguments, false)?),
+            RuleKind::TurboCall(name, arguments, None) => {
+                page.line(&self.call(name, arguments, false)?)
+            }
             RuleKind::TurboCall(name, arguments, Some(target)) => {
                 let call = self.call(name, arguments, false)?;
                 self.returning_call(page, &call, target)?;
@@ -98,7 +102,9 @@ impl Translator<'_> {
     }
 
     fn assign(&self, page: &mut Page, location: &Location, value: &str) {
-        let head = |function| format!("{} :=", applied(function, location.arguments.iter().map(|it| &**it)));
+        let head = |function| {
+            format!("{} :=", applied(function, location.arguments.iter().map(|it| &**it)))
+        };
         let Some(overlay) = location.id.and_then(|id| self.start.overlays.get(&id)) else {
             return page.equation(&head(&location.function), value);
         };
@@ -147,7 +153,12 @@ impl Translator<'_> {
         Ok(())
     }
 
-    fn switch(&mut self, page: &mut Page, subject: &Term, branches: &Branches<Rule>) -> Outcome<()> {
+    fn switch(
+        &mut self,
+        page: &mut Page,
+        subject: &Term,
+        branches: &Branches<Rule>,
+    ) -> Outcome<()> {
         let terms = [subject].into_iter().chain(branches.cases.iter().map(|(case, _)| case));
         let codes = self.terms(terms)?;
         let (codes, _) = self.alike(codes);
@@ -182,9 +193,16 @@ impl Translator<'_> {
         self.block(page, body)
     }
 
-    fn extend(&mut self, page: &mut Page, domain: &DomainTerm, variables: &[Name], body: &Rule) -> Outcome<()> {
+    fn extend(
+        &mut self,
+        page: &mut Page,
+        domain: &DomainTerm,
+        variables: &[Name],
+        body: &Rule,
+    ) -> Outcome<()> {
         let ty = self.extended_domain(domain, domain.name.span)?;
-        let names: Vec<String> = variables.iter().map(|it| self.bind(&it.text, ty.clone())).collect();
+        let names: Vec<String> =
+            variables.iter().map(|it| self.bind(&it.text, ty.clone())).collect();
         let imports: String = names.iter().map(|name| format!("import {name} do ")).collect();
         page.open(&format!("{imports}par"));
         for name in names {

@@ -109,7 +109,9 @@ impl Translator<'_> {
         let wish = if wish.starts_with(char::is_alphabetic) { wish } else { &format!("x{wish}") };
         let numbered = (self.scope.locals.len()..).map(|number| format!("{wish}_{number}"));
         let name = [wish.to_owned(), format!("{wish}_")].into_iter().chain(numbered).find(|name| {
-            self.names.is_free(name) && !self.scope.locals.contains(name) && !helpers::may_call(name)
+            self.names.is_free(name)
+                && !self.scope.locals.contains(name)
+                && !helpers::may_call(name)
         });
         let name = name.unwrap_or_default();
         self.scope.add_local(&name);

@@ -27,7 +27,10 @@ impl Translator<'_> {
         Ok(code)
     }
 
-    pub(super) fn terms<'t>(&mut self, all: impl IntoIterator<Item = &'t Term>) -> Outcome<Vec<Code>> {
+    pub(super) fn terms<'t>(
+        &mut self,
+        all: impl IntoIterator<Item = &'t Term>,
+    ) -> Outcome<Vec<Code>> {
         all.into_iter().map(|term| self.term(term)).collect()
     }
 
@@ -60,7 +63,8 @@ impl Translator<'_> {
     pub(super) fn alike(&mut self, codes: Vec<Code>) -> (Vec<Code>, Type) {
         let has_real = codes.iter().any(|code| *self.signature.base(&code.ty) == Type::Real);
         let wanted = if has_real { Type::Real } else { Type::Any };
-        let codes: Vec<Code> = codes.into_iter().map(|code| self.converted(code, &wanted)).collect();
+        let codes: Vec<Code> =
+            codes.into_iter().map(|code| self.converted(code, &wanted)).collect();
         let ty = codes.iter().fold(Type::Undef, |ty, code| self.signature.join(&ty, &code.ty));
         (codes, ty)
     }
@@ -86,7 +90,9 @@ impl Translator<'_> {
                 let definitions = t.local_values(values)?;
                 Ok(t.term(body)?.under(&definitions))
             })?,
-            TermKind::Quantified(kind, bindings) => self.scoped(|t| t.quantified(*kind, bindings))?,
+            TermKind::Quantified(kind, bindings) => {
+                self.scoped(|t| t.quantified(*kind, bindings))?
+            }
             TermKind::Listed(kind, elements) => {
                 let elements = self.terms(elements)?;
                 let (elements, ty) = self.alike(elements);
@@ -107,8 +113,8 @@ impl Translator<'_> {
     }
 
     fn capitalised(&mut self, term: &DomainTerm) -> Outcome<Code> {
-        match self.signature.overload(self.scope.module, &term.name, &[])? {
-            Some((variant @ Entity::Variant(domain, _), _)) => {
+        match self.signature.named(self.scope.module, &term.name) {
+            Some(variant @ Entity::Variant(domain, _)) => {
                 Ok(Code::atom(&self.names[variant], Type::Declared(domain)))
             }
             _ => {
@@ -142,7 +148,8 @@ impl Translator<'_> {
         let code = self.term(subject)?;
         self.scoped(|t| {
             let variable = (!t.is_cheap(subject, &code)).then(|| t.local("subject"));
-            let compared = variable.as_ref().map_or(code.clone(), |it| Code::atom(it, code.ty.clone()));
+            let compared =
+                variable.as_ref().map_or(code.clone(), |it| Code::atom(it, code.ty.clone()));
             let (mut guards, mut values) = (Vec::new(), Vec::new());
             for (case, value) in cases {
                 let operands = vec![compared.clone(), t.term(case)?];
@@ -168,7 +175,12 @@ impl Translator<'_> {
         is_cheap
     }
 
-    fn chain(&mut self, guards: Vec<Code>, mut values: Vec<Code>, otherwise: Option<&Term>) -> Outcome<Code> {
+    fn chain(
+        &mut self,
+        guards: Vec<Code>,
+        mut values: Vec<Code>,
+        otherwise: Option<&Term>,
+    ) -> Outcome<Code> {
         values.push(otherwise.map_or(Ok(Code::undef()), |term| self.term(term))?);
         let (mut values, ty) = self.alike(values);
         let otherwise = values.pop().unwrap_or_else(Code::undef);
@@ -217,8 +229,11 @@ impl Translator<'_> {
             Quantifier::Forall => format!("forall {generators} holds{space}{claim}"),
             Quantifier::Exists => format!("exists {generators} with{space}{claim}"),
             Quantifier::ExistsUnique => {
-                let witnesses = enclosed(Collection::Sequence, &format!("1 for {}", ranges.text()), Type::Any);
-                return Ok(self.builtin("size", &[&witnesses], Type::Integer).test("=", &Code::int(1)));
+                let witnesses =
+                    enclosed(Collection::Sequence, &format!("1 for {}", ranges.text()), Type::Any);
+                return Ok(self
+                    .builtin("size", &[&witnesses], Type::Integer)
+                    .test("=", &Code::int(1)));
             }
         };
         Ok(Code::new(text, Level::Open, Type::Boolean))
@@ -232,22 +247,24 @@ impl Translator<'_> {
             return Err(unsupported(span, "an interval of anything but numbers"));
         }
         let (first, last, ty) = (&bounds[0], &bounds[1], element.clone().collected(kind));
-        if is_real || bounds.len() > 2 {
-            let stride = bounds.get(2).cloned().unwrap_or_else(|| Code::atom("1.0", Type::Real));
-            // Asmeta adds the stride again and again, which is a product only if nothing is rounded.
-            let exact = |code: &Code| code.text.parse().ok().filter(|it: &f64| (it * 1024.0).fract() == 0.0);
-            if !exact(&stride).is_some_and(|stride| stride > 0.0) || is_real && exact(first).is_none() {
-                return Err(unsupported(span, "an interval whose stride is not positive, or not exact,"));
+        let stride = bounds.get(2).map_or("1", |stride| &stride.text);
+        if is_real {
+            let elements = summed([&first.text, &last.text, stride]).ok_or_else(|| {
+                unsupported(span, "an interval of reals that is long, or not given by literals,")
+            })?;
+            return Ok(enclosed(kind, &listed(elements.iter().map(|it| &**it)), element));
+        }
+        if stride != "1" {
+            if !stride.parse().is_ok_and(|stride: i64| stride > 0) {
+                return Err(unsupported(span, "an interval whose stride is no positive literal"));
             }
-            let variable = self.scoped(|t| t.local("i"));
-            let index = self.converted(Code::atom(&variable, Type::Integer), &element);
-            let value = first.infix("+", &stride.infix("*", &index, Type::Any), Type::Any);
-            let length = last.infix("-", first, Type::Any);
-            let steps = match is_real {
-                true => self.builtin("floor", &[&length.infix("/", &stride, Type::Real)], Type::Integer),
-                false => length.infix("div", &stride, Type::Integer),
-            };
-            return Ok(enclosed(kind, &format!("{} for {variable} in 0..={}", value.text, steps.text), element));
+            let (index, first) = (self.scoped(|t| t.local("i")), first.operand(Level::Product));
+            let steps = format!("({} - {first}) div {stride}", last.operand(Level::Sum));
+            return Ok(enclosed(
+                kind,
+                &format!("{first} + {stride} * {index} for {index} in 0..={steps}"),
+                element,
+            ));
         }
         let range = first.infix("..=", last, ty.clone());
         Ok(match kind {
@@ -266,7 +283,8 @@ impl Translator<'_> {
         if let Some(repeat) = keys.iter().position(|key| !seen.insert(&key.text)) {
             return Err(unsupported(pairs[repeat].0.span, "a key that is twice in a map"));
         }
-        let pairs = keys.into_iter().zip(values).map(|pair| Code::tuple(<[_; 2]>::from(pair).into()));
+        let pairs =
+            keys.into_iter().zip(values).map(|pair| Code::tuple(<[_; 2]>::from(pair).into()));
         let pairs: Vec<Code> = pairs.collect();
         let text = format!("{{{}}}", listed(pairs.iter().map(|pair| &*pair.text)));
         Ok(Code::atom(text, Type::Map(Box::new([key, value]))))
@@ -276,7 +294,9 @@ impl Translator<'_> {
 impl Ranges {
     pub fn text(&self) -> String {
         match &self.guard {
-            Some(guard) => format!("{} with {}", self.generators, guard.operand(Level::Implication)),
+            Some(guard) => {
+                format!("{} with {}", self.generators, guard.operand(Level::Implication))
+            }
             None => self.generators.clone(),
         }
     }
@@ -290,4 +310,16 @@ pub fn enclosed(kind: Collection, inside: &str, element: Type) -> Code {
         Collection::Bag => format!("{{|{inside}|}}"),
     };
     Code::atom(text, element.collected(kind))
+}
+
+/// The elements of an interval of reals. Asmeta adds the stride again and again, rounding each time.
+fn summed(literals: [&str; 3]) -> Option<Vec<String>> {
+    const MOST: usize = 10_000;
+    let [first, last, stride] =
+        literals.map(|text| text.parse().ok().filter(|it: &f64| it.is_finite()));
+    let (last, stride) = (last?, stride?);
+    let elements = std::iter::successors(Some(first?), |element| Some(element + stride));
+    let elements: Vec<_> =
+        elements.take_while(|&it| it <= last).take(MOST + 1).map(|it| format!("{it:?}")).collect();
+    (elements.len() <= MOST).then_some(elements)
 }
