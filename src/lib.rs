@@ -17,3 +17,7 @@ pub use rasm_syntax::{
 pub mod __private {
     pub use rasm_runtime::generated::*;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/macro.md")]
+struct Macro;

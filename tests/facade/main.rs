@@ -10,8 +10,10 @@ mod faults;
 mod host;
 mod limits;
 mod macros;
+mod manual;
 mod paper;
 mod parts;
+mod printed;
 mod rewrites;
 #[cfg(feature = "serde")]
 mod snapshots;

@@ -122,11 +122,13 @@ fn is_array(axes: &[Ordinal], per_location: bool) -> bool {
 }
 
 /// The store's word that holds the payload of a nullary function.
+#[inline]
 pub const fn payload_word(function: FunctionId) -> usize {
     2 * function.0 as usize
 }
 
 /// The store's word that holds the tag of a nullary function.
+#[inline]
 pub const fn tag_word(function: FunctionId) -> usize {
     2 * function.0 as usize + 1
 }

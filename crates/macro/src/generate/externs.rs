@@ -22,18 +22,25 @@ fn entry(function: &Function, source: &Source, types: &Types) -> TokenStream {
     let name = function.name.name();
     let mut callee = identifier(&name);
     callee.set_span(declared);
-    let values = Ident::new("_values", Span::mixed_site());
-    let arguments = function.parameters.iter().enumerate().map(|(position, of)| {
-        let owned = types.owned(of);
-        let value =
-            quote_spanned!(span=> ::rasm::__private::argument::<#owned>(#values, #position)?);
-        if matches!(of, Type::Bool | Type::Int | Type::Range(..) | Type::Float | Type::Enum(_)) {
-            return value;
-        }
-        quote_spanned!(span=> ::rasm::__private::Argument::pass(&#value))
-    });
+    let local = |name: &str| Ident::new(name, Span::mixed_site().located_at(declared));
+    let values = local("_values");
+    let (mut conversions, mut arguments) = (TokenStream::new(), Vec::new());
+    for (position, of) in function.parameters.iter().enumerate() {
+        let (owned, value) = (types.owned(of), local(&format!("_value_{position}")));
+        conversions
+            .extend(quote!(let #value: #owned = ::rasm::__private::argument(#values, #position)?;));
+        arguments.push(match of {
+            Type::Bool | Type::Int | Type::Range(..) | Type::Float | Type::Enum(_) => {
+                quote!(#value)
+            }
+            _ => quote_spanned!(span=> ::rasm::__private::Argument::pass(&#value)),
+        });
+    }
     let result = types.owned(&function.result);
     quote_spanned! {span=>
-        (#name, |#values| ::rasm::__private::Returned::<#result>::into_value(#callee(#(#arguments),*)))
+        (#name, |#values| {
+            #conversions
+            ::rasm::__private::Returned::<#result>::into_value(#callee(#(#arguments),*))
+        })
     }
 }
