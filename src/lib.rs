@@ -21,3 +21,11 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/macro.md")]
 struct Macro;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/paper.md")]
+struct Paper;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Tutorial;

@@ -127,9 +127,9 @@ impl fmt::Display for Diff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// Past this the diff is still right, but may be longer than it need be.
         const PATIENCE: Duration = Duration::from_secs(1);
-        let (old, new) = (self.old.to_source(), self.new.to_source());
+        let [old, new] = [&self.old, &self.new].map(|pgm| pgm.to_source() + "\n");
         let lines = TextDiff::configure().timeout(PATIENCE).diff_lines(&old, &new);
-        lines.unified_diff().missing_newline_hint(false).fmt(f)
+        lines.unified_diff().fmt(f)
     }
 }
 

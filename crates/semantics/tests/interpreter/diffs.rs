@@ -110,5 +110,7 @@ fn it_displays_as_a_diff_of_source() {
     let text = diff(&program("2"), &program("3")).to_string();
     let changed: Vec<&str> = text.lines().filter(|line| line.starts_with(['-', '+'])).collect();
     assert_eq!(changed, ["-    x := 2", "+    x := 3"], "{text}");
+    let longer = diff(&program("2"), &program("2  x += 0")).to_string();
+    assert!(longer.ends_with("\n     x := 2\n+    x += 0\n"), "{longer}");
     assert_eq!(diff(&program("2"), &program("2")).to_string(), "");
 }
