@@ -30,6 +30,12 @@ impl Meter {
         (self.work, self.bytes) = (0, bytes);
     }
 
+    /// The work that the step has done.
+    #[inline]
+    pub fn work_done(&self) -> u64 {
+        self.work
+    }
+
     /// The work that the step may still do.
     #[inline]
     pub fn work_left(&self) -> u64 {

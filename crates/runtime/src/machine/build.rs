@@ -129,6 +129,7 @@ impl Builder {
             link: Default::default(),
             frame: Frame::new(program, session),
             engines: Engines::default(),
+            writes: Default::default(),
             journal: Default::default(),
             sources,
             steps: 0,
@@ -153,6 +154,7 @@ pub(super) fn parse(
 impl Machine {
     fn initialise(&mut self) -> Outcome<()> {
         self.create_functions()?;
+        self.index_generators(&[]);
         let program = self.program().clone();
         self.store.write(rasm_semantics::FunctionId::PGM, &[], program.pgm.clone().into());
         match program.statics.init {

@@ -87,7 +87,7 @@ impl Machine {
         if self.store.bytes() > self.limits().memory {
             return Err(self.frame.session.meter.exceeded(Limit::Memory));
         }
-        if self.program().statics.invariants.is_empty() {
+        if self.program().statics.invariants.is_empty() || self.invariants_hold_natively() {
             return Ok(());
         }
         self.interpreter().check_invariants()

@@ -14,6 +14,7 @@ mod history;
 mod inspect;
 mod install;
 mod interrupt;
+mod native_step;
 mod prepared;
 mod rewrite;
 #[cfg(feature = "serde")]
@@ -38,7 +39,7 @@ pub use prepared::PreparedTerm;
 #[cfg(feature = "serde")]
 pub use snapshot::Snapshot;
 
-use crate::native::{Engines, Frame};
+use crate::native::{Engines, Frame, Writes};
 use crate::store::Store;
 use crate::{Engine, Fault, Stats};
 
@@ -48,6 +49,7 @@ pub struct Machine {
     /// The program, and whatever else a step works with beside the state.
     frame: Frame,
     engines: Engines,
+    writes: Writes,
     journal: commit::Journal,
     control: control::Control,
     history: history::History,
@@ -76,7 +78,7 @@ impl Machine {
 
     /// Which engines took those steps, and how often the program changed.
     pub fn stats(&self) -> Stats {
-        self.stats
+        Stats { compilations: self.stats.compilations + self.frame.compilations(), ..self.stats }
     }
 
     /// The engine that was chosen.
@@ -89,9 +91,30 @@ impl Machine {
         self.engines.choose(engine);
     }
 
+    /// Lets [`Engine::Auto`] compile on another thread, and interpret meanwhile, so that no step
+    /// waits for Cranelift. The results are the same. It is off by default.
+    pub fn set_background_compilation(&mut self, is_on: bool) {
+        self.engines.compiles_in_background = is_on;
+    }
+
+    /// Switches passes of the optimiser off, and checks of it on.
+    #[doc(hidden)]
+    pub fn set_plan_options(&mut self, options: rasm_plan::Options) {
+        self.frame.options = options;
+        self.engines.forget_code();
+    }
+
+    /// The time spent so far in the plan, and in Cranelift.
+    #[doc(hidden)]
+    pub fn compile_times(&self) -> (std::time::Duration, std::time::Duration) {
+        self.engines.compile_times()
+    }
+
     /// Sets how many threads a large `forall` may use. The default, 0, is one for each core.
     pub fn set_threads(&mut self, threads: usize) {
         self.frame.threads = threads;
+        self.frame.reset();
+        self.frame.be_eager_to_spread();
     }
 
     /// Restarts the generator that `choose` draws from. A new machine has the seed 0.
@@ -107,6 +130,7 @@ impl Machine {
     /// Sets the bounds for the steps to come.
     pub fn set_limits(&mut self, limits: Limits) {
         self.frame.session.meter.limits = limits;
+        self.frame.reset();
     }
 
     /// The checked form of [`pgm`](Self::pgm).
@@ -157,6 +181,7 @@ impl Clone for Machine {
             store: self.store.clone(),
             frame,
             engines: self.engines.clone(),
+            writes: Writes::default(),
             journal: self.journal.clone(),
             control: self.control.clone(),
             history: self.history.clone(),

@@ -21,7 +21,8 @@ impl Machine {
     }
 
     /// Takes note of a rewrite that has been committed.
-    pub(super) fn rewritten(&mut self, _old: Arc<Program>) {
+    pub(super) fn rewritten(&mut self, old: Arc<Program>) {
+        self.index_generators(&old.functions);
         let step = self.step_under_way();
         #[cfg(feature = "tracing")]
         tracing::info!(target: "rasm", machine = self.name(), step, "rewrite");
@@ -29,6 +30,19 @@ impl Machine {
         self.history.fit(self.limits().pgm_size);
         self.stats.rewrites += 1;
         self.engines.program_changed();
+    }
+
+    /// Gives the store the indexes that the program's guards call for. `known` has had them.
+    pub(super) fn index_generators(&mut self, known: &[Arc<rasm_semantics::Function>]) {
+        let program = &self.frame.program;
+        for (position, function) in program.functions.iter().enumerate() {
+            let is_new = known.get(position).is_none_or(|known| !Arc::ptr_eq(known, function));
+            for body in function.body().into_iter().filter(|_| is_new) {
+                rasm_plan::indexes_of(program, body)
+                    .into_iter()
+                    .for_each(|index| self.store.index_by(index));
+            }
+        }
     }
 
     /// Gives the store each function of the program that it lacks, in its initial state.

@@ -72,6 +72,29 @@ macro_rules! arrays {
                 match self { $(Self::$variant(items) => items[index] = Item::from_word(word),)* }
             }
 
+            /// The address of its first element.
+            #[cfg(feature = "jit")]
+            pub(crate) fn start(&self) -> usize {
+                match self { $(Self::$variant(items) => items.as_ptr().expose_provenance(),)* }
+            }
+
+            /// The same, to write to.
+            #[cfg(feature = "jit")]
+            pub(crate) fn start_mut(&mut self) -> usize {
+                match self { $(Self::$variant(items) => items.as_mut_ptr().expose_provenance(),)* }
+            }
+
+            /// Exchanges the elements at `cells` with those of an array of the same type.
+            #[inline]
+            pub(crate) fn exchange(&mut self, other: &mut Self, cells: impl Iterator<Item = usize>) {
+                match (self, other) {
+                    $((Self::$variant(own), Self::$variant(other)) => {
+                        cells.for_each(|cell| std::mem::swap(&mut own[cell], &mut other[cell]));
+                    })*
+                    _ => unreachable!("a second buffer has the type of the first"),
+                }
+            }
+
             /// Makes it `len` long, with `word` in any new element.
             #[inline]
             pub(crate) fn resize(&mut self, len: usize, word: i64) {

@@ -12,6 +12,7 @@ use rasm_syntax::Value;
 pub use array::{Array, Item};
 pub use codec::Words;
 pub(crate) use codec::{BOXED, Codec};
+pub use rows::Rows;
 pub(crate) use table::Table;
 
 /// Every location of a machine.
@@ -77,6 +78,32 @@ impl Store {
         self.bytes -= self.tables.0.drain(len..).flatten().map(|table| table.bytes()).sum::<u64>();
         self.words.truncate(2 * len);
         self.grown.retain(|function| function.index() < len);
+    }
+
+    /// The payloads of a function with arguments, or none if they are not of this type.
+    #[inline(always)]
+    pub fn payloads<T: Item>(&self, function: u32) -> &[T] {
+        T::of(&self.tables[FunctionId(function)].payloads)
+    }
+
+    /// The tags beside them.
+    #[inline(always)]
+    pub fn tags(&self, function: u32) -> &[u8] {
+        u8::of(&self.tables[FunctionId(function)].tags)
+    }
+
+    /// The keys of a sparse function.
+    #[inline(always)]
+    pub fn rows(&self, function: u32) -> &Rows {
+        &self.tables[FunctionId(function)].rows
+    }
+
+    /// From now on, keeps the rows of a sparse function grouped as `index` says.
+    pub(crate) fn index_by(&mut self, (function, words): rasm_plan::Index) {
+        let table = &mut self.tables[function];
+        self.bytes -= table.bytes();
+        table.rows.index_by(words);
+        self.bytes += table.bytes();
     }
 
     /// The value of one cell.

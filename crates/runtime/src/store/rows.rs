@@ -11,7 +11,7 @@ pub(crate) type Key = SmallVec<[i64; 6]>;
 
 /// Gives each key of `width` words a row, counted from 1. Row 0 stands for every other key.
 #[derive(Clone, Debug)]
-pub(crate) struct Rows {
+pub struct Rows {
     width: usize,
     /// The key of each row, row 0 included.
     keys: Vec<i64>,
@@ -49,7 +49,7 @@ impl Rows {
 
     /// All keys, row after row.
     #[inline]
-    pub(crate) fn keys(&self) -> &[i64] {
+    pub fn keys(&self) -> &[i64] {
         &self.keys
     }
 
@@ -58,8 +58,9 @@ impl Rows {
         &self.keys[row * self.width..][..self.width]
     }
 
+    /// The row of `key`.
     #[inline(always)]
-    pub(crate) fn find(&self, key: &[i64]) -> usize {
+    pub fn find(&self, key: &[i64]) -> usize {
         // Written so that a caller who knows the width gets straight-line code.
         let is_it = |&row: &u32| {
             let own = &self.keys[row as usize * key.len()..][..key.len()];

@@ -29,6 +29,8 @@ pub struct Table {
     pub(crate) background: Option<Value>,
     /// The estimated size of all boxed values.
     pub(super) boxed_bytes: u64,
+    /// Whether only native code has written to it since it last changed places with its second buffer.
+    pub(crate) is_in_step: bool,
     /// The number of rows at which those that are back at the background are next removed.
     sweep_at: usize,
 }
@@ -56,6 +58,7 @@ impl Table {
             boxed: HashMap::new(),
             interned: IndexSet::default(),
             boxed_bytes: 0,
+            is_in_step: false,
             sweep_at: FEWEST_ROWS_TO_SWEEP,
             layout,
             background,
@@ -188,10 +191,19 @@ impl Table {
 
     #[inline]
     pub(super) fn set_words(&mut self, cell: usize, words: Words) {
+        self.is_in_step = false;
         self.payloads.set(cell, words.payload);
         if self.layout.encoding.has_tag() {
             self.tags.set(cell, words.tag);
         }
+    }
+
+    /// Whether two pairs of a payload and a tag stand for different values. All NaNs are `undef`.
+    #[inline]
+    pub(crate) fn differ(&self, one: [i64; 2], other: [i64; 2]) -> bool {
+        let is_nan = |[payload, _]: [i64; 2]| f64::from_bits(payload as u64).is_nan();
+        one != other
+            && !(matches!(self.layout.encoding, Encoding::Float(_)) && is_nan(one) && is_nan(other))
     }
 
     /// The value of `cell`, which holds `words`.

@@ -110,6 +110,11 @@ impl<'a> Interpreter<'a> {
         self.call_rule(rule, &[], Place::Parallel, updates)
     }
 
+    /// The work that the step has done so far.
+    pub fn work_done(&self) -> u64 {
+        self.session.meter.work_done()
+    }
+
     /// Fails unless every invariant is `true`.
     pub fn check_invariants(&mut self) -> Outcome<()> {
         let program = self.program;

@@ -157,13 +157,60 @@ impl Interpreter<'_> {
             }
             Target::Raised(name, terms) => {
                 let name = self.value(body, *name)?;
-                let arguments: Arguments = self.values(body, terms)?;
-                if arguments.is_empty() && !matches!(name, Value::Symbol(_)) {
-                    return node_location(self.program, &self.state, &name);
-                }
-                whole(self.controlled_named(&name, arguments.len())?, arguments)
+                let arguments = self.values(body, terms)?;
+                self.raised_target(&name, arguments)
             }
         }
+    }
+
+    fn raised_target(
+        &self,
+        name: &Value,
+        arguments: Arguments,
+    ) -> Outcome<(Location, Box<[usize]>)> {
+        if arguments.is_empty() && !matches!(name, Value::Symbol(_)) {
+            return node_location(self.program, &self.state, name);
+        }
+        let function = self.controlled_named(name, arguments.len())?;
+        Ok((Location { function, arguments }, Box::default()))
+    }
+
+    /// Adds the update of an assignment or a partial one, given the values of its terms from left
+    /// to right. Their evaluation began with `work_left`.
+    pub fn update(
+        &mut self,
+        rule: &Rule,
+        mut values: impl Iterator<Item = Value>,
+        work_left: u64,
+        updates: &mut Vec<Update>,
+    ) -> Outcome<()> {
+        let (target, operator) = match &rule.form {
+            RuleForm::Assign(target, _) => (target, None),
+            RuleForm::Partial(target, operator, _) => (target, Some(*operator)),
+            _ => return Ok(()),
+        };
+        let (location, path) = match target {
+            Target::Location(function, terms) => {
+                let arguments = values.by_ref().take(terms.len()).collect();
+                (Location { function: *function, arguments }, Box::default())
+            }
+            Target::Node(_) => {
+                node_location(self.program, &self.state, &values.next().unwrap_or_default())?
+            }
+            Target::Raised(_, terms) => {
+                let name = values.next().unwrap_or_default();
+                self.raised_target(&name, values.by_ref().take(terms.len()).collect())?
+            }
+        };
+        let action = match operator {
+            Some(operator) => Action::Shared(operator, values.collect()),
+            None => Action::Assign(values.next().unwrap_or_default()),
+        };
+        self.emit(
+            Update { location, path, action, source: rule.source.clone() },
+            work_left,
+            updates,
+        )
     }
 
     #[inline(never)]

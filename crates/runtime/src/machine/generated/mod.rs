@@ -9,15 +9,17 @@ mod writer;
 pub use embedded::{Embedded, EmbeddedText};
 pub use enums::{Enum, Ordinal, Variants};
 pub use externs::{Argument, ExternFunction, Returned, argument};
-pub use rasm_semantics::Arguments;
+pub use rasm_plan::{Method, Needs};
+pub use rasm_semantics::{Arguments, FunctionId};
 pub use reader::Reader;
 pub use writer::Writer;
 
-use rasm_semantics::{Cause, FaultKind, FunctionId};
+use rasm_semantics::{Cause, FaultKind};
 
 use super::Machine;
 use crate::Fault;
-pub use crate::native::Precompiled;
+pub use crate::native::{Frame, Precompiled, Writes, helpers, math, stop, with_widest_vectors};
+pub use crate::store::{Item, Store, Words};
 
 /// What ties a machine to its `rasm!`.
 #[derive(Clone, Copy, Default)]

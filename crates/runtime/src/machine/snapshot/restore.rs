@@ -68,6 +68,7 @@ impl Machine {
         self.frame.session.supply.reserve = image.reserve;
         self.frame.session.supply.random = image.random;
         self.steps = image.steps;
+        self.index_generators(&[]);
         self.engines.program_changed();
         Ok(())
     }

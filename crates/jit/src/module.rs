@@ -1,0 +1,123 @@
+//! Executable memory, and the handle that frees it.
+
+use std::sync::{Mutex, OnceLock};
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module as _, ModuleError, default_libcall_names};
+use rasm_plan::Unit;
+
+use crate::routine::{signature, translate};
+
+/// The native code of some units. Dropping it frees the code.
+pub struct Module {
+    /// Only dropping touches it. The lock is there because a `JITModule` is not `Sync`.
+    code: Mutex<Option<JITModule>>,
+    /// The address of each routine of each unit.
+    addresses: Vec<Vec<usize>>,
+}
+
+/// Why there is no native code.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    /// Cranelift has no back end for this processor.
+    #[error("this processor is not supported: {0}")]
+    Processor(String),
+    /// The system gives no memory that can be executed.
+    #[error("executable memory is refused: {0}")]
+    Memory(String),
+    /// Cranelift refuses this program.
+    #[error("Cranelift failed: {0}")]
+    Compile(String),
+}
+
+impl Module {
+    /// Compiles `units`. If `verify` is set, Cranelift first checks what it is given.
+    pub fn compile(units: &[Unit], verify: bool) -> Result<Self, Error> {
+        let code = JITModule::new(JITBuilder::with_isa(isa(verify)?, default_libcall_names()));
+        // Made first, so that a failure frees what has been allocated.
+        let mut module = Self { code: Mutex::new(Some(code)), addresses: Vec::new() };
+        if let Ok(Some(code)) = module.code.get_mut() {
+            let (mut context, mut scratch) = (code.make_context(), FunctionBuilderContext::new());
+            let define = |unit| define(code, unit, &mut context, &mut scratch);
+            let ids: Vec<Vec<FuncId>> = units.iter().map(define).collect::<Result<_, _>>()?;
+            code.finalize_definitions().map_err(|error| Error::Memory(error.to_string()))?;
+            let address = |&id: &FuncId| code.get_finalized_function(id).expose_provenance();
+            module.addresses = ids.iter().map(|ids| ids.iter().map(address).collect()).collect();
+        }
+        Ok(module)
+    }
+
+    /// The address of a routine of the unit at this position. It is good while the module lives.
+    pub fn address(&self, unit: usize, routine: usize) -> usize {
+        self.addresses[unit][routine]
+    }
+}
+
+fn define(
+    code: &mut JITModule,
+    unit: &Unit,
+    context: &mut cranelift_codegen::Context,
+    scratch: &mut FunctionBuilderContext,
+) -> Result<Vec<FuncId>, Error> {
+    let convention = code.isa().default_call_conv();
+    let declare = |routine: &rasm_plan::ir::Routine| {
+        code.declare_anonymous_function(&signature(convention, routine.parameters.len()))
+            .map_err(Error::from)
+    };
+    let ids: Vec<FuncId> = unit.routines.iter().map(declare).collect::<Result<_, _>>()?;
+    for (routine, &id) in unit.routines.iter().zip(&ids) {
+        code.clear_context(context);
+        translate(routine, &ids, code, &mut context.func, scratch);
+        code.define_function(id, context)?;
+    }
+    Ok(ids)
+}
+
+fn isa(verify: bool) -> Result<OwnedTargetIsa, Error> {
+    static ISAS: [OnceLock<Result<OwnedTargetIsa, String>>; 2] = [const { OnceLock::new() }; 2];
+    let make = || {
+        let mut flags = settings::builder();
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("enable_verifier", if verify { "true" } else { "false" }),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("unwind_info", "false"),
+            // Calls go to absolute addresses, since nothing keeps two pieces of code close together.
+            ("use_colocated_libcalls", "false"),
+            ("is_pic", "false"),
+        ] {
+            flags.set(name, value).map_err(|error| error.to_string())?;
+        }
+        if cfg!(not(all(target_pointer_width = "64", target_endian = "little"))) {
+            return Err("it is not 64-bit and little-endian".to_owned());
+        }
+        cranelift_native::builder()?
+            .finish(settings::Flags::new(flags))
+            .map_err(|error| error.to_string())
+    };
+    ISAS[usize::from(verify)].get_or_init(make).clone().map_err(Error::Processor)
+}
+
+impl From<ModuleError> for Error {
+    fn from(error: ModuleError) -> Self {
+        match error {
+            ModuleError::Allocation { .. } => Self::Memory(error.to_string()),
+            _ => Self::Compile(format!("{error:?}")),
+        }
+    }
+}
+
+impl Drop for Module {
+    #[expect(unsafe_code, reason = "dropping a `JITModule` alone leaks its code")]
+    fn drop(&mut self) {
+        if let Some(code) = self.code.get_mut().ok().and_then(Option::take) {
+            // SAFETY: whoever calls an address must keep the module alive meanwhile, so none of
+            // this code is running or will run again.
+            unsafe { code.free_memory() };
+        }
+    }
+}

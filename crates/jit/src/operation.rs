@@ -1,0 +1,97 @@
+//! Operations, on scalars and on vectors alike.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
+use rasm_plan::ir::{Binary, Unary};
+
+use crate::routine::Translator;
+
+impl Translator<'_> {
+    pub(crate) fn type_of(&self, value: Value) -> Type {
+        self.b.func.dfg.value_type(value)
+    }
+
+    /// The same bits as another type.
+    pub(crate) fn cast(&mut self, value: Value, to: Type) -> Value {
+        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
+        if self.type_of(value) == to { value } else { self.b.ins().bitcast(to, flags, value) }
+    }
+
+    /// A truth value is 0 or 1 as a scalar, and a mask in a vector.
+    pub(crate) fn unary(&mut self, operation: Unary, a: Value) -> Value {
+        let own = self.type_of(a);
+        let like = |lane: Type| lane.by(own.lane_count()).unwrap_or(lane);
+        let ins = self.b.ins();
+        match operation {
+            Unary::Not if own.is_vector() => ins.bnot(a),
+            Unary::Not => ins.icmp_imm_s(IntCC::Equal, a, 0),
+            Unary::Count if own.is_vector() => ins.ineg(a),
+            Unary::Count => ins.uextend(I64, a),
+            Unary::Negate => ins.fneg(a),
+            Unary::Abs => ins.fabs(a),
+            Unary::Sqrt => ins.sqrt(a),
+            Unary::Floor => ins.floor(a),
+            Unary::Ceil => ins.ceil(a),
+            Unary::ToFloat => ins.fcvt_from_sint(like(F64), a),
+            Unary::ToInt => ins.fcvt_to_sint_sat(like(I64), a),
+            Unary::ToBits => self.cast(a, like(I64)),
+            Unary::FromBits => self.cast(a, like(F64)),
+        }
+    }
+
+    pub(crate) fn binary(
+        &mut self,
+        operation: Binary,
+        a: Value,
+        b: Value,
+        is_signed: bool,
+    ) -> Value {
+        if self.type_of(a).lane_type() == F64 {
+            return self.on_floats(operation, a, b);
+        }
+        let ins = self.b.ins();
+        let ordered = |signed: IntCC| if is_signed { signed } else { signed.unsigned() };
+        let (result, overflows) = match operation {
+            Binary::CheckedAdd => ins.sadd_overflow(a, b),
+            Binary::CheckedSubtract => ins.ssub_overflow(a, b),
+            Binary::CheckedMultiply => ins.smul_overflow(a, b),
+            Binary::Add => return ins.iadd(a, b),
+            Binary::Subtract => return ins.isub(a, b),
+            Binary::Multiply => return ins.imul(a, b),
+            Binary::Divide => return ins.udiv(a, b),
+            Binary::Remainder => return ins.urem(a, b),
+            Binary::SignedDivide => return ins.sdiv(a, b),
+            Binary::Min => return if is_signed { ins.smin(a, b) } else { ins.umin(a, b) },
+            Binary::Max => return if is_signed { ins.smax(a, b) } else { ins.umax(a, b) },
+            Binary::And => return ins.band(a, b),
+            Binary::Or => return ins.bor(a, b),
+            Binary::Xor => return ins.bxor(a, b),
+            Binary::ShiftLeft => return ins.ishl(a, b),
+            Binary::ShiftRight => return if is_signed { ins.sshr(a, b) } else { ins.ushr(a, b) },
+            Binary::Equal => return ins.icmp(IntCC::Equal, a, b),
+            Binary::NotEqual => return ins.icmp(IntCC::NotEqual, a, b),
+            Binary::Less => return ins.icmp(ordered(IntCC::SignedLessThan), a, b),
+            Binary::LessOrEqual => return ins.icmp(ordered(IntCC::SignedLessThanOrEqual), a, b),
+        };
+        self.stop_if(overflows);
+        result
+    }
+
+    fn on_floats(&mut self, operation: Binary, a: Value, b: Value) -> Value {
+        let ins = self.b.ins();
+        match operation {
+            Binary::Add => ins.fadd(a, b),
+            Binary::Subtract => ins.fsub(a, b),
+            Binary::Multiply => ins.fmul(a, b),
+            Binary::Divide => ins.fdiv(a, b),
+            Binary::Min => ins.fmin(a, b),
+            Binary::Max => ins.fmax(a, b),
+            Binary::Equal => ins.fcmp(FloatCC::Equal, a, b),
+            Binary::NotEqual => ins.fcmp(FloatCC::NotEqual, a, b),
+            Binary::Less => ins.fcmp(FloatCC::LessThan, a, b),
+            Binary::LessOrEqual => ins.fcmp(FloatCC::LessThanOrEqual, a, b),
+            _ => unreachable!("the plan applies `{operation:?}` to no doubles"),
+        }
+    }
+}

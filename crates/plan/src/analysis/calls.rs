@@ -1,0 +1,106 @@
+//! The call graph: which functions recurse, and how large each is with its calls expanded.
+
+use rasm_semantics::{Body, FunctionId, Operator, Part, Program, Role, RuleForm, TermForm};
+use rasm_syntax::deeper;
+
+/// The sizes of a program's functions, in terms and rules.
+pub(crate) struct Calls(Vec<Callee>);
+
+#[derive(Clone, Copy, Default)]
+struct Callee {
+    progress: Progress,
+    /// Every cycle of calls has one function with this flag.
+    closes_cycle: bool,
+    size: u64,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Progress {
+    #[default]
+    Unseen,
+    Open,
+    Done,
+}
+
+/// The largest derived or static function that is inlined.
+const LARGEST_INLINED_TERM: u64 = 300;
+
+impl Calls {
+    pub(crate) fn of(program: &Program) -> Self {
+        let mut calls = Self(vec![Callee::default(); program.functions.len()]);
+        calls.visit(program, FunctionId::MAIN);
+        program.iter().for_each(|(function, _)| calls.visit(program, function));
+        calls
+    }
+
+    fn visit(&mut self, program: &Program, function: FunctionId) {
+        let Some(body) = program[function].body() else { return };
+        match self.0[function.index()].progress {
+            Progress::Done => return,
+            Progress::Open => return self.0[function.index()].closes_cycle = true,
+            Progress::Unseen => self.0[function.index()].progress = Progress::Open,
+        }
+        let mut size = (body.terms.len() + body.rules.len()) as u64;
+        for callee in callees(body) {
+            deeper(|| self.visit(program, callee));
+            size = size.saturating_add(self.share(program, callee));
+        }
+        self.0[function.index()] =
+            Callee { progress: Progress::Done, size, ..self.0[function.index()] };
+    }
+
+    /// What a call adds to its caller. A recursive rule has no end.
+    fn share(&self, program: &Program, callee: FunctionId) -> u64 {
+        match program[callee].role {
+            Role::Rule(_) => self.size(callee),
+            _ if self.is_small_term(callee) => self.size(callee),
+            _ => 0,
+        }
+    }
+
+    /// The size of `function` with every rule and every small function that it calls expanded.
+    pub(crate) fn size(&self, function: FunctionId) -> u64 {
+        let Callee { closes_cycle, size, .. } = self.0[function.index()];
+        if closes_cycle { u64::MAX } else { size }
+    }
+
+    /// Likewise for a part of a body, or anything from `most` up if it is as large as that.
+    pub(crate) fn size_of(&self, program: &Program, body: &Body, whole: Part, most: u64) -> u64 {
+        let sizes = body.parts(whole).take(most as usize).map(|part| match callee(body, part) {
+            Some(callee) => self.share(program, callee).saturating_add(1),
+            None => 1,
+        });
+        sizes.fold(0, u64::saturating_add)
+    }
+
+    pub(crate) fn is_small_term(&self, function: FunctionId) -> bool {
+        self.size(function) <= LARGEST_INLINED_TERM
+    }
+
+    pub(crate) fn closes_cycle(&self, function: FunctionId) -> bool {
+        self.0[function.index()].closes_cycle
+    }
+}
+
+/// The function that each call in `body` names.
+fn callees(body: &Body) -> impl Iterator<Item = FunctionId> {
+    let terms = (0..body.terms.len()).map(rasm_semantics::TermId::new).map(Part::Term);
+    let rules = (0..body.rules.len()).map(rasm_semantics::RuleId::new).map(Part::Rule);
+    terms.chain(rules).filter_map(|part| callee(body, part))
+}
+
+/// The function that `part` itself calls.
+pub(super) fn callee(body: &Body, part: Part) -> Option<FunctionId> {
+    match part {
+        Part::Term(term) => match body[term].form {
+            TermForm::Call(function, _) => Some(function),
+            _ => None,
+        },
+        Part::Rule(rule) => match body[rule].form {
+            RuleForm::Call(function, _) | RuleForm::Partial(_, Operator::Declared(function), _) => {
+                Some(function)
+            }
+            _ => None,
+        },
+    }
+}

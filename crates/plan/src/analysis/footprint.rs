@@ -1,0 +1,312 @@
+//! Which updates may meet at one location.
+//!
+//! A rule's footprint lists, for each function, the places that it may update. Two rules in parallel
+//! meet unless their places are apart, and a `forall` meets itself unless each of its variables can
+//! be read off the place.
+
+use hashbrown::{HashMap, HashSet};
+use rasm_semantics::{
+    Bindings, Body, Clause, FunctionId, Operator, Part, Pattern, Program, RuleForm, RuleId, Target,
+    VariableId,
+};
+use rasm_syntax::{Value, deeper};
+use smallvec::{SmallVec, smallvec};
+
+use super::place::{Coordinate, constant_of};
+
+/// How a program updates one function.
+#[derive(Clone, Default)]
+pub(super) struct Habits {
+    pub(super) assigns: bool,
+    /// The operators of its shared updates, each with the number of its operands.
+    pub(super) operators: SmallVec<[(Operator, usize); 2]>,
+    /// Whether one step may update one location twice, other than in the parts of a `seq`.
+    pub(super) may_meet: bool,
+    pub(super) is_in_sequence: bool,
+    /// Whether every step updates the same locations.
+    pub(super) is_steady: bool,
+    /// The most updates in a step, with a loop of unknown length counted once.
+    pub(super) volume: u64,
+    pub(super) is_in_unknown_loop: bool,
+}
+
+/// How a program updates each function that it names in an update.
+pub(super) struct Survey {
+    pub(super) habits: HashMap<FunctionId, Habits>,
+    /// Whether an update may be of any function.
+    pub(super) raises: bool,
+}
+
+type Footprint = HashMap<FunctionId, Places>;
+type Place = SmallVec<[Coordinate; 2]>;
+
+/// The places that a rule may update in one function.
+#[derive(Clone)]
+struct Places {
+    all: SmallVec<[Place; 1]>,
+    /// Whether it updates just the same ones each time that the variables have the same values.
+    is_steady: bool,
+    volume: u64,
+}
+
+/// More places than this are taken to be anywhere.
+const MOST_PLACES: usize = 32;
+
+impl Survey {
+    pub(super) fn of(program: &Program) -> Self {
+        let survey = Self { habits: HashMap::new(), raises: false };
+        let mut walk = Walk { program, survey, rules: HashMap::new(), recursive: HashSet::new() };
+        for (function, places) in walk.named(FunctionId::MAIN) {
+            let habits = walk.habits(function);
+            (habits.is_steady, habits.volume) = (places.is_steady, places.volume);
+        }
+        walk.survey
+    }
+}
+
+struct Walk<'a> {
+    program: &'a Program,
+    survey: Survey,
+    /// The footprint of each named rule, in terms of its parameters; `None` while it is being found.
+    rules: HashMap<FunctionId, Option<Footprint>>,
+    /// The rules that were called meanwhile.
+    recursive: HashSet<FunctionId>,
+}
+
+impl Walk<'_> {
+    fn habits(&mut self, function: FunctionId) -> &mut Habits {
+        self.survey.habits.entry(function).or_default()
+    }
+
+    fn named(&mut self, rule: FunctionId) -> Footprint {
+        match self.rules.get(&rule) {
+            Some(Some(known)) => return known.clone(),
+            // What this misses is made up for below, by assuming the worst of the whole cycle.
+            Some(None) => {
+                self.recursive.insert(rule);
+                return Footprint::new();
+            }
+            None => self.rules.insert(rule, None),
+        };
+        let body = self.program[rule].body().map(|body| (body, body.root));
+        let Some((body, Part::Rule(root))) = body else { return Footprint::new() };
+        let mut footprint = self.rule(body, root);
+        if self.recursive.contains(&rule) {
+            for (&function, places) in &mut footprint {
+                places.blur();
+                let habits = self.habits(function);
+                (habits.may_meet, habits.is_in_sequence) = (true, true);
+            }
+        }
+        self.rules.insert(rule, Some(footprint.clone()));
+        footprint
+    }
+
+    fn rule(&mut self, body: &Body, rule: RuleId) -> Footprint {
+        deeper(|| match &body[rule].form {
+            RuleForm::Assign(target, _) => self.update(body, target, None),
+            RuleForm::Partial(target, operator, operands) => {
+                self.update(body, target, Some((*operator, operands.len())))
+            }
+            RuleForm::If(_, then, otherwise) => {
+                either(self.rule(body, *then), self.rule(body, *otherwise))
+            }
+            RuleForm::Par(rules) => rules.iter().fold(Footprint::new(), |all, &rule| {
+                let own = self.rule(body, rule);
+                self.both(all, own)
+            }),
+            RuleForm::Forall(bindings, rule) => {
+                let footprint = self.rule(body, *rule);
+                self.for_all(body, bindings, footprint)
+            }
+            RuleForm::Let(variable, term, rule) => {
+                let value = Coordinate::of(self.program, body, *term);
+                substituted(self.rule(body, *rule), |own| (own == *variable).then_some(value))
+            }
+            RuleForm::Import(variable, rule) => substituted(self.rule(body, *rule), |own| {
+                (own == *variable).then_some(Coordinate::ANY)
+            }),
+            RuleForm::Choose(bindings, rule, none) => {
+                let unknown = |own| bindings.variables.contains(&own).then_some(Coordinate::ANY);
+                either(substituted(self.rule(body, *rule), unknown), self.rule(body, *none))
+            }
+            RuleForm::Call(rule, arguments) => {
+                let (program, footprint) = (self.program, self.named(*rule));
+                substituted(footprint, |own| {
+                    Some(Coordinate::of(program, body, arguments[own.index()]))
+                })
+            }
+            RuleForm::Seq(parts) => self.sequence(body, parts),
+            RuleForm::While(_, part) => self.sequence(body, &[*part]),
+            RuleForm::Raise(..) => {
+                self.survey.raises = true;
+                Footprint::new()
+            }
+        })
+    }
+
+    fn update(
+        &mut self,
+        body: &Body,
+        target: &Target,
+        operator: Option<(Operator, usize)>,
+    ) -> Footprint {
+        let Target::Location(function, arguments) = target else {
+            // Only a tagged function can hold the tree of a node, and those are marked anyway.
+            self.survey.raises |= matches!(target, Target::Raised(..));
+            return Footprint::new();
+        };
+        let habits = self.habits(*function);
+        match operator {
+            None => habits.assigns = true,
+            Some(operator) if !habits.operators.contains(&operator) => {
+                habits.operators.push(operator)
+            }
+            Some(_) => {}
+        }
+        let place: Place =
+            arguments.iter().map(|&term| Coordinate::of(self.program, body, term)).collect();
+        let is_steady = !place.contains(&Coordinate::ANY);
+        Footprint::from([(*function, Places { all: smallvec![place], is_steady, volume: 1 })])
+    }
+
+    fn sequence(&mut self, body: &Body, parts: &[RuleId]) -> Footprint {
+        let mut all =
+            parts.iter().fold(Footprint::new(), |all, &part| either(all, self.rule(body, part)));
+        for (&function, places) in &mut all {
+            places.is_steady = false;
+            self.habits(function).is_in_sequence = true;
+        }
+        all
+    }
+
+    fn both(&mut self, one: Footprint, other: Footprint) -> Footprint {
+        merged(one, other, |function, own, other| {
+            let is_apart = |a: &Place, b: &Place| a.iter().zip(b).any(|(a, b)| a.is_apart_from(*b));
+            let are_apart = own.all.iter().all(|a| other.all.iter().all(|b| is_apart(a, b)));
+            self.habits(function).may_meet |= !are_apart;
+            own.is_steady &= other.is_steady;
+            own.volume = own.volume.saturating_add(other.volume);
+        })
+    }
+
+    fn for_all(&mut self, body: &Body, bindings: &Bindings, mut footprint: Footprint) -> Footprint {
+        let mut spans: SmallVec<[(VariableId, Coordinate); 4]> = SmallVec::new();
+        let mut free: SmallVec<[VariableId; 4]> = bindings.variables.iter().copied().collect();
+        let mut counts: SmallVec<[Option<u64>; 4]> = SmallVec::new();
+        for clause in &bindings.clauses {
+            match clause {
+                Clause::Member(Pattern::Bind(variable), domain)
+                    if let Some(span) = Coordinate::span(self.program, body, *domain) =>
+                {
+                    spans.push((*variable, span));
+                    counts.push(Some(span.count()));
+                }
+                Clause::Equal(variable, _) => free.retain(|own| own != variable),
+                clause => counts.push(self.count(body, clause)),
+            }
+        }
+        let count = counts.iter().flatten().fold(1, |all: u64, &count| all.saturating_mul(count));
+        for (&function, places) in &mut footprint {
+            let habits = self.habits(function);
+            habits.may_meet |= !free.iter().all(|&variable| places.reveal(variable));
+            habits.is_in_unknown_loop |= counts.contains(&None);
+            places.is_steady &= spans.len() == bindings.clauses.len();
+            places.volume = places.volume.saturating_mul(count);
+        }
+        substituted(footprint, |own| {
+            let span = spans.iter().find(|(variable, _)| *variable == own).map(|&(_, span)| span);
+            bindings.variables.contains(&own).then_some(span.unwrap_or(Coordinate::ANY))
+        })
+    }
+
+    /// The most bindings that `clause` makes of one.
+    fn count(&self, body: &Body, clause: &Clause) -> Option<u64> {
+        match clause {
+            Clause::Test(_) | Clause::Equal(..) => Some(1),
+            Clause::Member(_, domain) => match constant_of(self.program, body, *domain)? {
+                Value::Set(set) => Some(set.len()),
+                _ => None,
+            },
+            Clause::Locations { function, arguments, .. } => {
+                let domains = self.program[*function].parameters.iter().zip(arguments);
+                let mut free = domains.filter(|(_, argument)| matches!(argument, Pattern::Bind(_)));
+                let count = free.try_fold(1, |all: u64, (of, _)| {
+                    all.checked_mul(of.cardinality()?.try_into().ok()?)
+                });
+                count.filter(|&count| count <= u32::MAX.into())
+            }
+        }
+    }
+}
+
+fn either(one: Footprint, other: Footprint) -> Footprint {
+    let (small, large) = if one.len() < other.len() { (&one, &other) } else { (&other, &one) };
+    let is_shared = |(function, own): &(&FunctionId, &Places)| {
+        let are_points = own.all.iter().flatten().all(|coordinate| coordinate.is_point());
+        own.is_steady
+            && are_points
+            && large.get(*function).is_some_and(|o| o.is_steady && o.all == own.all)
+    };
+    let steady: SmallVec<[FunctionId; 4]> =
+        small.iter().filter(is_shared).map(|(&function, _)| function).collect();
+    let mut all = merged(one, other, |_, own, other| own.volume = own.volume.max(other.volume));
+    all.iter_mut().for_each(|(function, places)| places.is_steady = steady.contains(function));
+    all
+}
+
+/// The union of two footprints. `combine` sees each function that both have, before its places merge.
+fn merged(
+    one: Footprint,
+    other: Footprint,
+    mut combine: impl FnMut(FunctionId, &mut Places, &Places),
+) -> Footprint {
+    let (small, mut large) = if one.len() < other.len() { (one, other) } else { (other, one) };
+    for (function, places) in small {
+        let Some(own) = large.get_mut(&function) else {
+            large.insert(function, places);
+            continue;
+        };
+        combine(function, own, &places);
+        let new: SmallVec<[Place; 1]> =
+            places.all.into_iter().filter(|place| !own.all.contains(place)).collect();
+        own.all.extend(new);
+        if own.all.len() > MOST_PLACES {
+            own.blur();
+        }
+    }
+    large
+}
+
+/// `footprint`, with each variable for which `value` has one replaced.
+fn substituted(
+    mut footprint: Footprint,
+    value: impl Fn(VariableId) -> Option<Coordinate>,
+) -> Footprint {
+    for places in footprint.values_mut() {
+        for coordinate in places.all.iter_mut().flatten() {
+            if let Some(value) = coordinate.variable.and_then(&value) {
+                *coordinate = coordinate.at(value);
+                places.is_steady &= *coordinate != Coordinate::ANY;
+            }
+        }
+    }
+    footprint
+}
+
+impl Places {
+    /// Whether different values of `variable` lead to different locations.
+    fn reveal(&self, variable: VariableId) -> bool {
+        self.all[0].iter().enumerate().any(|(axis, &first)| {
+            first.variable == Some(variable)
+                && first.is_point()
+                && self.all.iter().all(|place| place[axis] == first)
+        })
+    }
+
+    fn blur(&mut self) {
+        self.all.truncate(1);
+        self.all[0].fill(Coordinate::ANY);
+        self.is_steady = false;
+    }
+}

@@ -1,0 +1,129 @@
+//! Builds old IR again, so that it is simplified with what is known at its new place.
+
+use hashbrown::HashMap;
+
+use super::{Appetite, Branching, Builder};
+use crate::ir::{Address, Binary, Block, Expr, Loop, Operand, Reg, Routine, Stmt};
+
+/// What the registers of the old IR have become.
+pub(crate) struct Replay {
+    renames: HashMap<Reg, Operand>,
+}
+
+impl Replay {
+    /// Starts on IR from the same builder, whose free registers stay what they are.
+    pub(crate) fn within() -> Self {
+        Self { renames: HashMap::new() }
+    }
+
+    /// Starts on the body of `routine`, in a builder that is still empty.
+    pub(crate) fn of(routine: &Routine, builder: &mut Builder) -> Self {
+        routine.vars.iter().for_each(|var| _ = builder.var_within(var.ty, var.bounds.into()));
+        Self { renames: routine.parameters.iter().map(|&reg| (reg, builder.parameter())).collect() }
+    }
+
+    pub(crate) fn bind(&mut self, reg: Reg, value: Operand) {
+        self.renames.insert(reg, value);
+    }
+
+    pub(crate) fn operand(&self, old: Operand) -> Operand {
+        let Operand::Reg(reg) = old else { return old };
+        self.renames.get(&reg).copied().unwrap_or(old)
+    }
+
+    pub(crate) fn address(&self, old: Address) -> Address {
+        Address { index: self.operand(old.index), ..old }
+    }
+
+    pub(crate) fn renamed(&self, expr: &Expr) -> Expr {
+        let new = |old| self.operand(old);
+        match *expr {
+            Expr::Get(_) | Expr::StackAddress => expr.clone(),
+            Expr::Load(address) => Expr::Load(self.address(address)),
+            Expr::Unary(operation, a) => Expr::Unary(operation, new(a)),
+            Expr::Binary(operation, a, b) => Expr::Binary(operation, new(a), new(b)),
+            Expr::Math(function, a, b) => Expr::Math(function, new(a), new(b)),
+            Expr::Select(condition, a, b) => Expr::Select(new(condition), new(a), new(b)),
+            Expr::Find(function, ref key) => {
+                Expr::Find(function, key.iter().copied().map(new).collect())
+            }
+        }
+    }
+
+    /// Builds `block` again, and leaves each loop in it to `on_loop`.
+    pub(crate) fn block(
+        &mut self,
+        builder: &mut Builder,
+        block: &Block,
+        on_loop: &mut dyn FnMut(&mut Self, &mut Builder, &Loop),
+    ) {
+        for stmt in &block.0 {
+            match stmt {
+                Stmt::Let(reg, expr) => {
+                    let value = builder.evaluate(self.renamed(expr));
+                    self.bind(*reg, value);
+                }
+                Stmt::Set(var, value) => builder.set(*var, self.operand(*value)),
+                Stmt::Store(address, value) => {
+                    builder.store(self.address(*address), self.operand(*value))
+                }
+                Stmt::Check(condition) => builder.check(self.operand(*condition)),
+                Stmt::BreakIf(condition) => builder.break_if(self.operand(*condition)),
+                Stmt::If(condition, then, otherwise) => {
+                    builder.branch(self.operand(*condition), |builder, holds| {
+                        self.block(builder, if holds { then } else { otherwise }, on_loop);
+                    });
+                }
+                Stmt::For(each) => rasm_syntax::deeper(|| on_loop(self, builder, each)),
+                Stmt::Call(callee, arguments, results) => {
+                    let arguments =
+                        arguments.iter().map(|&argument| self.operand(argument)).collect();
+                    let values = builder.call(*callee, arguments);
+                    results.iter().zip(values).for_each(|(&reg, value)| self.bind(reg, value));
+                }
+                Stmt::Return(results) => {
+                    builder.push(Stmt::Return(results.map(|r| self.operand(r))))
+                }
+                Stmt::Copy(..) => builder.push(stmt.clone()),
+                Stmt::Kernel(_) => unreachable!("kernels are made by the last pass that replays"),
+            }
+        }
+    }
+}
+
+impl Builder {
+    /// The value of an expression over this builder's registers.
+    pub(crate) fn evaluate(&mut self, expr: Expr) -> Operand {
+        match expr {
+            Expr::Get(var) => self.get(var),
+            Expr::Load(address) => self.load(address),
+            Expr::Unary(operation, a) => self.unary(operation, a),
+            Expr::Binary(operation @ (Binary::CheckedAdd | Binary::CheckedSubtract), a, b)
+                if self.appetite == Appetite::Everything =>
+            {
+                self.checked_by_signs(operation, a, b)
+            }
+            Expr::Binary(operation, a, b) => self.binary(operation, a, b),
+            Expr::Math(function, a, b) => self.math(function, a, b),
+            Expr::Select(condition, a, b) => self.select(condition, a, b),
+            Expr::Find(function, key) => self.find(function, &key),
+            Expr::StackAddress => self.stack_address(),
+        }
+    }
+
+    /// A checked sum or difference without the processor's flags, which vectors lack.
+    fn checked_by_signs(&mut self, operation: Binary, a: Operand, b: Operand) -> Operand {
+        let wrapping = operation.unchecked().unwrap_or(operation);
+        let (of_a, of_b) = (self.range(a), self.range(b));
+        let result = self.binary(wrapping, a, b);
+        if super::Interval::exact(operation, of_a, of_b).is_none() {
+            let first = self.binary(Binary::Xor, a, result);
+            let second =
+                self.binary(Binary::Xor, b, if wrapping == Binary::Add { result } else { a });
+            let both = self.and(first, second);
+            let fits = self.binary(Binary::LessOrEqual, Operand::ZERO, both);
+            self.check(fits);
+        }
+        result
+    }
+}

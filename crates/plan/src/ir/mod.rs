@@ -1,0 +1,301 @@
+//! The IR that both back ends translate: structured loops, loads and stores on 64-bit numbers.
+//!
+//! It knows nothing of values, `undef` or updates. Wherever the interpreter would fault, the code
+//! stops, and leaves it to the interpreter to say why.
+
+mod helper;
+mod kernel;
+mod memory;
+mod operation;
+mod print;
+
+use std::mem;
+
+use rasm_semantics::{FunctionId, id};
+use rasm_syntax::deeper;
+use smallvec::SmallVec;
+
+pub use helper::Helper;
+pub use kernel::{Kernel, Lanes, Step};
+pub use memory::{Address, Area, Array, Register, Status};
+pub use operation::{Binary, Math, Unary};
+
+id! {
+    /// A value that is computed once. It is visible until the end of its block.
+    Reg
+}
+id! {
+    /// A mutable variable of a routine. It starts as zero.
+    Var
+}
+
+/// One native function. It takes integers, and returns a tag and a payload unless it stops.
+#[derive(Clone, Debug)]
+pub struct Routine {
+    /// Its parameters.
+    pub parameters: Vec<Reg>,
+    /// The type of each register.
+    pub regs: Vec<Ty>,
+    /// Its variables.
+    pub vars: Vec<Variable>,
+    /// Its statements. If they run out, it returns zeros.
+    pub body: Block,
+    /// Who calls it.
+    pub linkage: Linkage,
+}
+
+/// Who calls a routine, and so what it may write to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    /// The runtime calls it to take steps. It has no parameters.
+    Steps,
+    /// The runtime calls it with [`Area::Arguments`], and no parameters. It writes only registers.
+    Exported,
+    /// Other routines call it, and it may write to the areas of pending updates.
+    Rule,
+    /// Other routines call it, and it writes only registers.
+    Term,
+}
+
+/// What is known of a [`Var`] throughout.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    /// Its type.
+    pub ty: Ty,
+    /// The least and the greatest integer that it is set to.
+    pub bounds: (i64, i64),
+}
+
+/// The type of a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Ty {
+    /// A truth value.
+    Bool,
+    /// 64 bits, signed.
+    Int,
+    /// A double.
+    Float,
+}
+
+/// A register or a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// A register.
+    Reg(Reg),
+    /// A truth value.
+    Bool(bool),
+    /// An integer.
+    Int(i64),
+    /// The bits of a double.
+    Float(u64),
+}
+
+/// Statements in order.
+#[derive(Clone, Debug, Default)]
+pub struct Block(pub Vec<Stmt>);
+
+/// A statement.
+#[derive(Clone, Debug)]
+pub enum Stmt {
+    /// Defines a register.
+    Let(Reg, Expr),
+    /// Sets a variable.
+    Set(Var, Operand),
+    /// Writes an element, which the value fits.
+    Store(Address, Operand),
+    /// Copies the whole of the first array into the second.
+    Copy(Array, Array),
+    /// Stops unless the condition holds.
+    Check(Operand),
+    /// Runs the first block if the condition holds, and else the second.
+    If(Operand, Block, Block),
+    /// Runs a block for each index of a range.
+    For(Loop),
+    /// Leaves the loop whose body this is a statement of, if the condition holds.
+    BreakIf(Operand),
+    /// A loop whose iterations run side by side in vectors.
+    Kernel(Kernel),
+    /// Calls with integer arguments, and defines a tag and a payload. Stops if the callee does.
+    Call(Callee, Vec<Operand>, [Reg; 2]),
+    /// Returns a tag, which is not negative, and a payload.
+    Return([Operand; 2]),
+}
+
+/// A counted loop.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// Defined in the body.
+    pub index: Reg,
+    /// The first index.
+    pub from: Operand,
+    /// The index after the last. If it is not above `from`, nothing runs.
+    pub to: Operand,
+    /// What runs for each.
+    pub body: Block,
+    /// The variables, ascending, that each iteration sets before it reads them, and nothing else reads.
+    pub locals: Vec<Var>,
+    /// Where its [`Note`](crate::Note) is in the unit, if it has one.
+    pub note: Option<usize>,
+}
+
+/// What a register is defined as.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr {
+    /// The present value of a variable.
+    Get(Var),
+    /// An element: a `Float` from an array of doubles, and else an `Int`.
+    Load(Address),
+    /// An operation.
+    Unary(Unary, Operand),
+    /// An operation on two operands of one type.
+    Binary(Binary, Operand, Operand),
+    /// The second operand if the first holds, and else the third.
+    Select(Operand, Operand, Operand),
+    /// A function of doubles from the runtime. One of a single argument ignores the second.
+    Math(Math, Operand, Operand),
+    /// The row of a sparse function that has this key, or 0.
+    Find(FunctionId, SmallVec<[Operand; 2]>),
+    /// An address near the top of the stack.
+    StackAddress,
+}
+
+/// What a [`Stmt::Call`] calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    /// The runtime.
+    Helper(Helper),
+    /// The first routine of the unit of this function.
+    Unit(FunctionId, Linkage),
+    /// Another routine of this unit.
+    Local(usize, Linkage),
+}
+
+impl Operand {
+    /// The constant `true`.
+    pub const TRUE: Self = Self::Bool(true);
+    /// The constant `false`.
+    pub const FALSE: Self = Self::Bool(false);
+    /// The integer 0.
+    pub const ZERO: Self = Self::Int(0);
+
+    /// The constant for a double.
+    pub fn float(number: f64) -> Self {
+        Self::Float(number.to_bits())
+    }
+
+    /// The constant for a count or a position.
+    pub fn index(index: usize) -> Self {
+        Self::Int(index as i64)
+    }
+
+    /// Its type, given those of the registers.
+    pub fn ty(self, regs: &[Ty]) -> Ty {
+        match self {
+            Self::Reg(reg) => regs[reg.index()],
+            Self::Bool(_) => Ty::Bool,
+            Self::Int(_) => Ty::Int,
+            Self::Float(_) => Ty::Float,
+        }
+    }
+}
+
+impl From<i64> for Operand {
+    fn from(number: i64) -> Self {
+        Self::Int(number)
+    }
+}
+
+impl From<Reg> for Operand {
+    fn from(reg: Reg) -> Self {
+        Self::Reg(reg)
+    }
+}
+
+impl Expr {
+    /// Visits each operand.
+    pub fn operands(&self, mut visit: impl FnMut(Operand)) {
+        match *self {
+            Self::Get(_) | Self::StackAddress => {}
+            Self::Load(address) => visit(address.index),
+            Self::Unary(_, a) => visit(a),
+            Self::Binary(_, a, b) | Self::Math(_, a, b) => [a, b].into_iter().for_each(visit),
+            Self::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
+            Self::Find(_, ref key) => key.iter().copied().for_each(visit),
+        }
+    }
+
+    /// Whether evaluating it may stop the routine.
+    pub fn may_stop(&self) -> bool {
+        matches!(self, Self::Binary(operation, ..) if operation.unchecked().is_some())
+    }
+}
+
+impl Stmt {
+    /// Whether it calls a routine that may write to the areas of pending updates.
+    pub fn calls_rule(&self) -> bool {
+        matches!(
+            self,
+            Self::Call(Callee::Unit(_, Linkage::Rule) | Callee::Local(_, Linkage::Rule), ..)
+        )
+    }
+
+    /// Visits each array that this statement itself reads or writes.
+    pub fn arrays(&self, mut visit: impl FnMut(Array)) {
+        match self {
+            Self::Let(_, Expr::Load(address)) | Self::Store(address, _) => visit(address.array),
+            Self::Copy(from, to) => [*from, *to].into_iter().for_each(visit),
+            Self::Kernel(kernel) => kernel.addresses().for_each(|address| visit(address.array)),
+            _ => {}
+        }
+    }
+}
+
+impl Block {
+    /// Whether it only asks the runtime for something that is seldom needed.
+    pub fn is_rare(&self) -> bool {
+        matches!(self.0[..], [Stmt::Call(Callee::Helper(Helper::Refuel | Helper::OutOfStack), ..)])
+    }
+
+    /// Every statement, at any depth, each before those within it.
+    pub fn walk(&self) -> impl Iterator<Item = &Stmt> {
+        let mut open = vec![self.0.iter()];
+        std::iter::from_fn(move || {
+            loop {
+                let Some(stmt) = open.last_mut()?.next() else {
+                    open.pop();
+                    continue;
+                };
+                match stmt {
+                    Stmt::If(_, then, otherwise) => {
+                        open.extend([otherwise.0.iter(), then.0.iter()])
+                    }
+                    Stmt::For(inner) => open.push(inner.body.0.iter()),
+                    _ => {}
+                }
+                return Some(stmt);
+            }
+        })
+    }
+}
+
+/// The arrays that `stmts` use, ascending by area, each with the greatest length that one asks for.
+pub fn arrays_of<'s>(stmts: impl Iterator<Item = &'s Stmt>) -> Vec<Array> {
+    let mut arrays = Vec::new();
+    stmts.for_each(|stmt| stmt.arrays(|array| arrays.push(array)));
+    longest(arrays)
+}
+
+/// One of `arrays` for each area, ascending.
+pub fn longest(mut arrays: Vec<Array>) -> Vec<Array> {
+    arrays.sort_unstable_by_key(|array| (array.area, std::cmp::Reverse(array.len)));
+    arrays.dedup_by_key(|array| array.area);
+    arrays
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        if !self.0.is_empty() {
+            deeper(|| drop(mem::take(&mut self.0)));
+        }
+    }
+}

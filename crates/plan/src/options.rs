@@ -1,0 +1,58 @@
+//! Switches for tests: every pass can be left out, and no result may change.
+
+/// An optimisation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pass {
+    /// Range analysis drops checks, and picks cheaper operations.
+    Ranges,
+    /// Small branches become selects.
+    Flatten,
+    /// Calls of small functions become their bodies.
+    Inline,
+    /// Short loops become straight code.
+    Unroll,
+    /// The borders of a loop are split from its interior.
+    Peel,
+    /// Innermost loops become kernels.
+    Vectorise,
+    /// Updates go to slots, buffers and logs, and not to the update multiset.
+    Strategies,
+    /// A loop sums what it adds to a scalar, and adds that once.
+    Tally,
+    /// A test of a sparse function enumerates the variables before it.
+    Join,
+    /// A costly `forall` is offered to several threads.
+    Spread,
+}
+
+/// How a program is compiled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Options {
+    /// A bit for each pass that is left out.
+    skipped: u16,
+    /// Whether Cranelift verifies what it is given.
+    pub verify: bool,
+    /// Whether threads are used and raised trees are compiled even where that does not pay.
+    pub eager: bool,
+}
+
+impl Pass {
+    /// Every pass.
+    pub const ALL: [Self; 10] = {
+        use Pass::*;
+        [Ranges, Flatten, Inline, Unroll, Peel, Vectorise, Strategies, Tally, Join, Spread]
+    };
+}
+
+impl Options {
+    /// These options, with `pass` left out.
+    #[must_use]
+    pub fn without(self, pass: Pass) -> Self {
+        Self { skipped: self.skipped | 1 << pass as u16, ..self }
+    }
+
+    /// Whether `pass` is in.
+    pub fn runs(self, pass: Pass) -> bool {
+        self.skipped & 1 << pass as u16 == 0
+    }
+}

@@ -1,0 +1,108 @@
+//! The native code of one program, from either back end.
+
+use std::sync::Arc;
+
+use rasm_plan::Needs;
+use rasm_plan::ir::Register;
+use rasm_semantics::FunctionId;
+
+use super::jit::Compiled;
+use super::{Frame, Writes};
+use crate::Stats;
+use crate::store::{Store, Words};
+
+/// The native code that `rasm!` made for a machine's first program. `None` means that it stopped.
+pub struct Precompiled {
+    /// What it needs.
+    pub needs: Needs,
+    /// The routine that takes steps.
+    pub steps: fn(&mut Store, &mut Writes, &mut Frame) -> Option<Words>,
+    /// Calls an exported routine, given its unit, its number and its arguments.
+    pub exported: fn(FunctionId, usize, &[i64], &Store, &mut Frame) -> Option<Words>,
+}
+
+/// How the macro's code stops. Being cold, it keeps checks out of the way.
+#[cold]
+#[inline]
+pub fn stop() -> Option<Words> {
+    None
+}
+
+#[derive(Clone)]
+pub(crate) enum Code {
+    Precompiled(&'static Precompiled),
+    Compiled(Arc<Compiled>),
+}
+
+/// How native code returned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Exit {
+    /// It has committed every step.
+    Done,
+    /// It has evaluated a step, which the runtime has to commit.
+    Unfinished,
+    /// It has come to a step that may have a fault.
+    Stopped,
+}
+
+impl Code {
+    #[inline]
+    pub(crate) fn needs(&self) -> &Needs {
+        match self {
+            Self::Precompiled(code) => &code.needs,
+            Self::Compiled(code) => code.needs(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn take_steps(
+        &self,
+        steps: u64,
+        store: &mut Store,
+        writes: &mut Writes,
+        frame: &mut Frame,
+    ) -> Exit {
+        frame[Register::Steps] = steps as i64;
+        let result = match self {
+            Self::Precompiled(code) => (code.steps)(store, writes, frame),
+            Self::Compiled(code) => code.take_steps(store, writes, frame),
+        };
+        match result {
+            Some(Words { tag: 0, .. }) => Exit::Done,
+            Some(_) => Exit::Unfinished,
+            None => Exit::Stopped,
+        }
+    }
+
+    /// Calls an exported routine of the unit of `function`.
+    pub(crate) fn call(
+        &self,
+        function: FunctionId,
+        routine: usize,
+        arguments: &[i64],
+        store: &Store,
+        frame: &mut Frame,
+    ) -> Option<Words> {
+        match self {
+            Self::Precompiled(code) => (code.exported)(function, routine, arguments, store, frame),
+            Self::Compiled(code) => code.call(function, routine, arguments, store, frame),
+        }
+    }
+
+    /// The statistic that its steps count towards.
+    #[inline]
+    pub(crate) fn counter<'s>(&self, stats: &'s mut Stats) -> &'s mut u64 {
+        match self {
+            Self::Precompiled(_) => &mut stats.aot_steps,
+            Self::Compiled(_) => &mut stats.jit_steps,
+        }
+    }
+
+    /// The same, for when a rewrite may have taken the code away.
+    pub(crate) fn which_counter(&self) -> fn(&mut Stats) -> &mut u64 {
+        match self {
+            Self::Precompiled(_) => |stats| &mut stats.aot_steps,
+            Self::Compiled(_) => |stats| &mut stats.jit_steps,
+        }
+    }
+}

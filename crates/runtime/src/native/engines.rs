@@ -1,0 +1,170 @@
+//! The choice of engine: the macro's code, cached code, Cranelift, or the interpreter.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rasm_plan::Method;
+use rasm_semantics::{Cause, FaultKind, Outcome, Program};
+
+use super::jit::Compiler;
+use super::policy::Policy;
+use super::{Code, Frame, Precompiled, Writes};
+use crate::store::Store;
+use crate::{Engine, Stats};
+
+/// The engines of one machine.
+#[derive(Default)]
+pub(crate) struct Engines {
+    /// The code for the current program, once the machine is set up for it.
+    code: Option<Code>,
+    /// Whether that code can be called with no preparation.
+    is_direct: bool,
+    /// The program that has been looked for among the code that exists.
+    program: Option<Arc<Program>>,
+    choice: Engine,
+    pub(crate) compiles_in_background: bool,
+    /// The macro's code, and the program that it was made for.
+    precompiled: Option<(&'static Precompiled, Arc<Program>)>,
+    compiler: Compiler,
+    policy: Policy,
+}
+
+impl Engines {
+    pub(crate) fn choice(&self) -> Engine {
+        self.choice
+    }
+
+    pub(crate) fn choose(&mut self, engine: Engine) {
+        self.choice = engine;
+        self.program_changed();
+    }
+
+    /// Takes the macro's `code` for the program `first`, which may have been rewritten since.
+    pub(crate) fn set_precompiled(
+        &mut self,
+        code: Option<&'static Precompiled>,
+        first: &Arc<Program>,
+    ) {
+        self.precompiled = code.map(|code| (code, first.clone()));
+        self.program_changed();
+    }
+
+    pub(crate) fn program_changed(&mut self) {
+        (self.code, self.is_direct, self.program) = (None, false, None);
+    }
+
+    /// Also forgets the code of earlier programs.
+    pub(crate) fn forget_code(&mut self) {
+        self.compiler = Compiler::default();
+        self.program_changed();
+    }
+
+    pub(crate) fn compile_times(&self) -> (Duration, Duration) {
+        self.compiler.times()
+    }
+
+    pub(crate) fn note_work(&mut self, work: u64) {
+        self.policy.note_work(work);
+    }
+
+    #[inline]
+    pub(crate) fn code(&self) -> Option<&Code> {
+        self.code.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn direct(&self) -> Option<&Code> {
+        self.code.as_ref().filter(|_| self.is_direct)
+    }
+
+    /// The code, unless a step that is being committed has replaced its program.
+    pub(crate) fn code_for(&self, program: &Arc<Program>) -> Option<&Code> {
+        self.code
+            .as_ref()
+            .filter(|_| self.program.as_ref().is_some_and(|own| Arc::ptr_eq(own, program)))
+    }
+
+    /// Finds code for the current program, if it is to have any, and sets the machine up for it.
+    #[inline]
+    pub(crate) fn select(
+        &mut self,
+        store: &mut Store,
+        writes: &mut Writes,
+        frame: &mut Frame,
+        steps: u64,
+        stats: &mut Stats,
+    ) -> Outcome<()> {
+        if self.code.is_some() || self.choice == Engine::Interpret {
+            return Ok(());
+        }
+        let Some(code) = self.find(frame, steps, stats)? else { return Ok(()) };
+        let needs = code.needs();
+        needs.indexes.iter().for_each(|&index| store.index_by(index));
+        writes.adopt(needs, store);
+        frame.adopt(code.clone());
+        self.is_direct =
+            !needs.has_calls && needs.written.iter().all(|&(_, method)| method == Method::Slot);
+        self.code = Some(code);
+        Ok(())
+    }
+
+    fn find(&mut self, frame: &Frame, steps: u64, stats: &mut Stats) -> Outcome<Option<Code>> {
+        let (program, options) = (&frame.program, frame.options);
+        if self.program.replace(program.clone()).is_none() {
+            self.policy.start(program, steps);
+            let is_first = |first: &Program| {
+                first.pgm == program.pgm && first.statics.source == program.statics.source
+            };
+            match &self.precompiled {
+                Some((code, first)) if self.choice == Engine::Auto && is_first(first) => {
+                    return Ok(Some(Code::Precompiled(code)));
+                }
+                _ if let Some(code) = self.compiler.cached(program, options) => {
+                    return Ok(Some(Code::Compiled(code)));
+                }
+                _ => {}
+            }
+        }
+        let is_forced = self.choice == Engine::Jit;
+        if !is_forced
+            && !self.compiler.is_busy()
+            && (self.compiler.has_failed() || !self.policy.pays(steps))
+        {
+            return Ok(None);
+        }
+        let compilations = stats.compilations;
+        let outcome = if self.compiles_in_background && !is_forced {
+            self.compiler.poll(program, options, stats)
+        } else {
+            self.compiler.compile(program, options, stats).map(Some)
+        };
+        if stats.compilations != compilations {
+            self.policy.note_compilation(steps);
+        }
+        match outcome {
+            Ok(code) => Ok(code.map(Code::Compiled)),
+            Err(reason) if is_forced => Err(unavailable(&reason)),
+            Err(reason) => {
+                self.compiler.explain_failure(&reason);
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// A clone has the same code at hand, but has to set its own buffers up for it.
+impl Clone for Engines {
+    fn clone(&self) -> Self {
+        let Self { choice, compiles_in_background, ref precompiled, ref compiler, policy, .. } =
+            *self;
+        let (precompiled, compiler) = (precompiled.clone(), compiler.clone());
+        Self { choice, compiles_in_background, precompiled, compiler, policy, ..Self::default() }
+    }
+}
+
+#[cold]
+fn unavailable(reason: &str) -> Box<Cause> {
+    let mut cause = Cause::new(FaultKind::Host, format!("the engine `Jit` cannot run: {reason}"));
+    cause.help = Some("the default engine, `Auto`, interprets where it cannot compile".into());
+    cause
+}

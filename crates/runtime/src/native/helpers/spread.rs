@@ -1,0 +1,187 @@
+//! Runs part of a `forall` on several threads.
+//!
+//! A first slice is timed on this thread. Only if the rest will take long, and has few updates for
+//! its work, is it cut into slices for the pool. The clock decides who evaluates, never what comes out.
+
+use std::num::NonZero;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Instant;
+
+use rasm_plan::ir::Register;
+use rasm_semantics::{Cause, FaultKind, FunctionId, Session};
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::payload;
+use crate::native::Frame;
+use crate::store::{Store, Words};
+
+/// The nanoseconds of work below which waking threads costs more than it saves.
+const SHORTEST: u128 = 100_000;
+/// The nanoseconds of work that one recorded word has to come with.
+const LEAST_PER_WORD: u128 = 12;
+/// The first slice is this share of the range.
+const PROBE_SHARE: i64 = 64;
+const SLICES_PER_THREAD: usize = 16;
+/// The most words that one thread records for one slice, and about the most of all together.
+const MOST_WORDS: usize = 1 << 24;
+/// How often a loop that did not pay runs before it is offered again.
+const PATIENCE: i64 = 1000;
+
+/// One call of [`spread`].
+struct Job<'a> {
+    store: &'a Store,
+    parent: &'a Frame,
+    arguments: &'a [i64],
+}
+
+/// What came of one slice.
+struct Slice {
+    end: i64,
+    work: u64,
+    /// The recorded words, or else why the code stopped, if it said.
+    outcome: Result<Vec<i64>, Option<Box<Cause>>>,
+}
+
+pub(in crate::native) fn spread(
+    store: &Store,
+    frame: &mut Frame,
+    arguments: &[i64],
+) -> Option<Words> {
+    let (patience, from, to) =
+        (Register::Patience as usize + arguments[2] as usize, arguments[3], arguments[4]);
+    let threads = if frame.threads == 0 { cores() } else { frame.threads };
+    let (job, count) = (Job { store, parent: frame, arguments }, to.saturating_sub(from));
+    let slices = if threads > 1 && count > 1 { job.run(from, count, threads) } else { Vec::new() };
+    frame.registers[patience] = if slices.len() > 1 || frame.options.eager { 0 } else { PATIENCE };
+    frame.recorded.clear();
+    let mut reached = from;
+    for Slice { end, work, outcome } in slices {
+        // The caller goes on from the slice that stopped, and so comes to its fault in order.
+        let words = match outcome {
+            Ok(words) => words,
+            Err(Some(cause)) if cause.kind == FaultKind::Limit => return frame.or_stop(Err(cause)),
+            Err(_) => break,
+        };
+        let outcome = frame.session.meter.work(work);
+        frame.or_stop(outcome)?;
+        frame.recorded.extend(words);
+        reached = end;
+    }
+    Some(Words { tag: frame.recorded.len() as i64, payload: reached })
+}
+
+impl Job<'_> {
+    /// The slices that were run, in order and without a gap.
+    fn run(&self, from: i64, count: i64, threads: usize) -> Vec<Slice> {
+        let (probed, started) = ((count / PROBE_SHARE).clamp(1, 1 << 16), Instant::now());
+        let mut worker = self.worker();
+        let probe = self.slice(&mut worker, from..from + probed);
+        let (elapsed, Ok(words)) =
+            (started.elapsed().as_nanos(), probe.outcome.as_ref().map(Vec::len))
+        else {
+            return vec![probe];
+        };
+        // As many as can be recorded and paid for, judging by the first.
+        let affordable = self.parent.session.meter.work_left() / probe.work.max(1);
+        let most =
+            ((MOST_WORDS / words.max(1)) as u64).min(affordable).saturating_mul(probed as u64);
+        let rest = (count - probed).min(most.try_into().unwrap_or(i64::MAX));
+        let pays = elapsed * rest as u128 / probed as u128 >= SHORTEST
+            && elapsed >= words as u128 * LEAST_PER_WORD;
+        let Some(pool) = (pays || self.parent.options.eager).then(|| pool(threads)).flatten()
+        else {
+            return vec![probe];
+        };
+
+        let pieces = rest.min((threads * SLICES_PER_THREAD) as i64);
+        let border = |piece: i64| {
+            probe.end + (i128::from(rest) * i128::from(piece) / i128::from(pieces)) as i64
+        };
+        let has_stopped = AtomicBool::new(false);
+        let run = |worker: &mut Frame, piece: i64| {
+            if has_stopped.load(Ordering::Relaxed) {
+                return Slice { end: border(piece), work: 0, outcome: Err(None) };
+            }
+            let slice = self.slice(worker, border(piece)..border(piece + 1));
+            has_stopped.fetch_or(slice.outcome.is_err(), Ordering::Relaxed);
+            slice
+        };
+        let all = || {
+            (0..pieces as usize)
+                .into_par_iter()
+                .with_max_len(1)
+                .map_init(|| self.worker(), |worker, piece| run(worker, piece as i64))
+        };
+        let others: Vec<Slice> = pool.install(|| all().collect());
+        [probe].into_iter().chain(others).collect()
+    }
+
+    /// A frame with the same handles and limits.
+    fn worker(&self) -> Frame {
+        let meter = &self.parent.session.meter;
+        let mut session = Session::new(meter.limits);
+        session.meter.interrupt = meter.interrupt.clone();
+        let mut worker = Frame::new(self.parent.program.clone(), session);
+        (worker.threads, worker.options) = (1, self.parent.options);
+        worker
+    }
+
+    fn slice(&self, worker: &mut Frame, indexes: Range<i64>) -> Slice {
+        worker.reset();
+        self.parent.held.iter().for_each(|held| _ = worker.hold(held.clone()));
+        worker[Register::Depth] = self.parent[Register::Depth];
+        worker.find_stack_limit();
+        let (unit, routine) = (FunctionId(self.arguments[0] as u32), self.arguments[1] as usize);
+        let arguments = [&[indexes.start, indexes.end], &self.arguments[5..]].concat();
+        let result = self
+            .parent
+            .code
+            .as_ref()
+            .and_then(|code| code.call(unit, routine, &arguments, self.store, worker));
+        let outcome = result
+            .map(|_| std::mem::take(&mut worker.recorded))
+            .ok_or_else(|| worker.take_failure());
+        Slice { end: indexes.end, work: worker.work_done(), outcome }
+    }
+}
+
+fn cores() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, NonZero::get))
+}
+
+/// A pool of our own, which all machines share: the host may be using rayon's for something else.
+fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
+    const MOST_THREADS: usize = 256;
+    const MOST_POOLS: usize = 4;
+    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
+    let (threads, mut pools) =
+        (threads.min(MOST_THREADS), POOLS.lock().unwrap_or_else(PoisonError::into_inner));
+    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
+        return Some(pool.clone());
+    }
+    let pool = Arc::new(
+        ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .thread_name(|n| format!("rasm-{n}"))
+            .build()
+            .ok()?,
+    );
+    pools.insert(0, pool.clone());
+    pools.truncate(MOST_POOLS);
+    Some(pool)
+}
+
+#[inline]
+pub(in crate::native) fn record(_: &Store, frame: &mut Frame, words: &[i64]) -> Option<Words> {
+    frame.recorded.extend_from_slice(words);
+    (frame.recorded.len() <= MOST_WORDS).then_some(Words::default())
+}
+
+#[inline]
+pub(in crate::native) fn recorded(_: &Store, frame: &mut Frame, position: &[i64]) -> Option<Words> {
+    payload(*frame.recorded.get(position[0] as usize)?)
+}

@@ -1,0 +1,129 @@
+//! The compilations of one machine, on its own thread or in the background.
+
+use std::sync::{Arc, Once};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use rasm_jit::Error;
+use rasm_plan::Options;
+use rasm_semantics::Program;
+
+use super::compiled::Effort;
+use super::{Compiled, cache};
+use crate::Stats;
+
+type Made = Result<(Arc<Compiled>, Effort), Error>;
+
+#[derive(Default)]
+pub(in crate::native) struct Compiler {
+    /// The code of the latest program that had any.
+    last: Option<Arc<Compiled>>,
+    pending: Option<JoinHandle<Made>>,
+    has_failed: bool,
+    planning: Duration,
+    cranelift: Duration,
+}
+
+impl Compiler {
+    pub(in crate::native) fn cached(
+        &mut self,
+        program: &Arc<Program>,
+        options: Options,
+    ) -> Option<Arc<Compiled>> {
+        let own = self.last.clone().filter(|last| last.is_for(program, options));
+        let code = own.or_else(|| cache::find(program, options))?;
+        Some(self.last.insert(code).clone())
+    }
+
+    pub(in crate::native) fn compile(
+        &mut self,
+        program: &Arc<Program>,
+        options: Options,
+        stats: &mut Stats,
+    ) -> Result<Arc<Compiled>, String> {
+        self.pending = None;
+        self.accept(make(program, options, self.last.as_deref()), stats)
+    }
+
+    /// The code of `program` if a thread has finished it. One is started if none is at work.
+    pub(in crate::native) fn poll(
+        &mut self,
+        program: &Arc<Program>,
+        options: Options,
+        stats: &mut Stats,
+    ) -> Result<Option<Arc<Compiled>>, String> {
+        if let Some(finished) = self.pending.take_if(|pending| pending.is_finished()) {
+            let made = finished
+                .join()
+                .unwrap_or_else(|_| Err(Error::Compile("its thread panicked".into())));
+            // The machine may have gone on to another program, for which this is still of use.
+            return Ok(Some(self.accept(made, stats)?).filter(|code| code.is_for(program, options)));
+        }
+        if self.pending.is_none() {
+            let (own, last) = (program.clone(), self.last.clone());
+            match thread::Builder::new()
+                .name("rasm-jit".into())
+                .spawn(move || make(&own, options, last.as_deref()))
+            {
+                Ok(pending) => self.pending = Some(pending),
+                Err(_) => return self.compile(program, options, stats).map(Some),
+            }
+        }
+        Ok(None)
+    }
+
+    fn accept(&mut self, made: Made, stats: &mut Stats) -> Result<Arc<Compiled>, String> {
+        let (code, Effort { units, planning, cranelift }) =
+            made.map_err(|error| error.to_string())?;
+        (self.planning, self.cranelift) = (self.planning + planning, self.cranelift + cranelift);
+        if units > 0 {
+            stats.compilations += 1;
+            #[cfg(feature = "tracing")]
+            tracing::debug!(target: "rasm", units, ?planning, ?cranelift, "compilation");
+        }
+        Ok(self.last.insert(code).clone())
+    }
+
+    pub(in crate::native) fn is_busy(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    pub(in crate::native) fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    /// Gives compiling up for this machine, and says why, once in a process.
+    pub(in crate::native) fn explain_failure(&mut self, reason: &str) {
+        static SAID: Once = Once::new();
+        self.has_failed = true;
+        SAID.call_once(|| {
+            #[cfg(feature = "tracing")]
+            if tracing::enabled!(target: "rasm", tracing::Level::WARN) {
+                return tracing::warn!(target: "rasm", reason, "going on with the interpreter");
+            }
+            // With nowhere to say it, there is nothing more to do.
+            _ = std::io::Write::write_all(
+                &mut std::io::stderr(),
+                format!("rasm: going on with the interpreter: {reason}\n").as_bytes(),
+            );
+        });
+    }
+
+    pub(in crate::native) fn times(&self) -> (Duration, Duration) {
+        (self.planning, self.cranelift)
+    }
+}
+
+/// A clone does not wait for the original's thread.
+impl Clone for Compiler {
+    fn clone(&self) -> Self {
+        Self { last: self.last.clone(), pending: None, ..*self }
+    }
+}
+
+fn make(program: &Arc<Program>, options: Options, last: Option<&Compiled>) -> Made {
+    let (code, effort) = Compiled::of(program, options, last)?;
+    let code = Arc::new(code);
+    cache::keep(&code);
+    Ok((code, effort))
+}

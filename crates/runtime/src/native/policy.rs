@@ -1,0 +1,60 @@
+//! When `Auto` compiles.
+//!
+//! A program is compiled once interpreting it has cost what compiling would. While programs have
+//! lasted that long, the next is expected to as well, and is compiled at once. Costs are estimates in
+//! nanoseconds and never read from a clock, so the same run always makes the same choices.
+
+use rasm_semantics::Program;
+
+const COMPILATION: u64 = 150_000;
+const COMPILATION_PER_NODE: u64 = 3_000;
+const STEP_PER_NODE: u64 = 4;
+const UNIT_OF_WORK: u64 = 100;
+/// How many programs in a row may be compiled on trust, and then not last.
+const MOST_TRUST: u8 = 4;
+/// A `pgm` with more nodes has to prove itself in any case.
+const LARGEST_TRUSTED: u64 = 200_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Policy {
+    trust: u8,
+    /// The nodes of the current `pgm`.
+    size: u64,
+    /// The step count when it came.
+    since: u64,
+    /// The work of its steps.
+    work: u64,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self { trust: MOST_TRUST, size: 0, since: 0, work: 0 }
+    }
+}
+
+impl Policy {
+    pub(super) fn start(&mut self, program: &Program, steps: u64) {
+        let trust = (self.trust + u8::from(self.has_lasted(steps))).min(MOST_TRUST);
+        *self = Self { trust, size: program.pgm.extent().size, since: steps, work: 0 };
+    }
+
+    pub(super) fn note_work(&mut self, work: u64) {
+        self.work = self.work.saturating_add(work);
+    }
+
+    pub(super) fn note_compilation(&mut self, steps: u64) {
+        self.trust = self.trust.saturating_sub((!self.has_lasted(steps)).into());
+    }
+
+    pub(super) fn pays(&self, steps: u64) -> bool {
+        self.trust > 0 && self.size <= LARGEST_TRUSTED || self.has_lasted(steps)
+    }
+
+    fn has_lasted(&self, steps: u64) -> bool {
+        let of_steps = steps
+            .saturating_sub(self.since)
+            .saturating_mul(self.size.saturating_mul(STEP_PER_NODE));
+        let interpreting = of_steps.saturating_add(self.work.saturating_mul(UNIT_OF_WORK));
+        interpreting >= COMPILATION.saturating_add(self.size.saturating_mul(COMPILATION_PER_NODE))
+    }
+}
