@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod check;
 mod completions;
 mod equiv;
 mod failure;
@@ -37,7 +38,7 @@ enum Command {
     /// Run a machine
     Run(Box<run::Options>),
     /// Check a machine without taking a step
-    Check(load::Options),
+    Check(check::Options),
     /// Step through a machine, forwards and back, and look into it
     Repl(repl::Options),
     /// Repeat a trace, and report the first difference
@@ -61,7 +62,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(options) => run::run(&options),
-        Command::Check(options) => options.load().map(drop),
+        Command::Check(options) => check::run(&options),
         Command::Repl(options) => repl::run(&options),
         Command::Replay(options) => replay::run(&options),
         Command::Report(options) => page::run(&options),

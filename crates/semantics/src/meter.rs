@@ -42,6 +42,14 @@ impl Meter {
         self.limits.work.saturating_sub(self.work)
     }
 
+    /// The most bytes that can have been built since there was `work_left`.
+    #[inline]
+    pub fn most_built_since(&self, work_left: u64) -> u64 {
+        /// What one unit of work builds at most: an element, with the path to it in a collection.
+        const BYTES_PER_WORK: u64 = 1024;
+        (work_left - self.work_left()).saturating_add(1).saturating_mul(BYTES_PER_WORK)
+    }
+
     /// Counts work that is about to be done.
     #[inline]
     pub fn work(&mut self, units: u64) -> Outcome<()> {

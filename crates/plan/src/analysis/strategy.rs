@@ -18,7 +18,7 @@ pub struct Strategy {
     pub is_marked: bool,
 }
 
-/// Where updates go. One that has a boxed value or needs a new row goes to the multiset in any case.
+/// Where updates go. One that has a boxed value goes to the multiset in any case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     /// To the next value of a nullary function.

@@ -33,6 +33,13 @@ macro_rules! with_helpers {
             Matches = matches,
             /// `(position)`: gives, as payload, a row that is held.
             Row = row,
+            /// `(function, mark, key…)`: marks a row that the function is to get. Gives its earlier
+            /// mark or 0, and its position among those.
+            NewRow = new_row,
+            /// `(function, position)`: the tag and the payload that such a row has so far.
+            NewValue = new_value,
+            /// `(function, position, tag, payload)`: sets them.
+            SetNew = set_new,
             /// `(builtin, value…)`: the result of a background function.
             Apply = apply,
             /// `(function, value…)`: the result of an `extern`.

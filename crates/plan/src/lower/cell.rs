@@ -149,6 +149,17 @@ impl Lower<'_> {
         }
     }
 
+    /// Likewise, from two integers that the runtime has kept.
+    pub(super) fn fill_from_words(&mut self, cell: Cell, [payload, tag]: [Operand; 2]) {
+        let [payloads, tags] = bounds(cell.encoding);
+        let payload = match cell.encoding {
+            Encoding::Float(_) => self.b.unary(Unary::FromBits, payload),
+            _ => self.b.bounded(payload, payloads),
+        };
+        let tag = self.b.bounded(tag, tags);
+        self.fill(cell, [payload, tag]);
+    }
+
     /// The value of a cell, though without a handle if it is boxed.
     pub(super) fn decoded(&mut self, encoding: Encoding, [payload, tag]: Contents) -> Val {
         match encoding {

@@ -4,10 +4,10 @@ use rasm_semantics::{FunctionId, Operator, Part, RuleId, Target, TermId};
 
 use super::term::Vals;
 use super::{Lower, Val};
-use crate::Method;
 use crate::build::Branching;
 use crate::ir::{Helper, Operand};
-use crate::layout::{Encoding, Shape};
+use crate::layout::{Encoding, Ordinal, Shape};
+use crate::{Method, Strategy};
 
 /// An update of a function that is named.
 #[derive(Clone, Copy)]
@@ -52,17 +52,12 @@ impl Lower<'_> {
         let Some(strategy) =
             self.strategy(function).filter(|strategy| strategy.method != Method::Multiset)
         else {
-            self.helper(Helper::Update, &update.site, values);
-            return;
+            return self.defer(update, values);
         };
         let (arguments, operands) = values.split_at(self.program[function].parameters.len());
         let position = self.locate(function, arguments);
         self.b.check(position.exists);
-        let mut is_native = if matches!(layout.shape, Shape::Sparse(_)) {
-            self.b.is_set(position.cell)
-        } else {
-            Operand::TRUE
-        };
+        let mut is_native = Operand::TRUE;
         if layout.encoding == Encoding::Tagged {
             let old = self.contents(self.cell(function, position.cell));
             for value in [self.decoded(Encoding::Tagged, old)].iter().chain(operands) {
@@ -72,11 +67,56 @@ impl Lower<'_> {
             }
         }
         self.branch(is_native, |this, is_native| {
-            if is_native {
-                this.write(update, strategy, position.cell, operands);
-            } else {
-                this.helper(Helper::Update, &update.site, values);
+            let Shape::Sparse(keys) = &layout.shape else {
+                return if is_native {
+                    this.write(update, strategy, position.cell, operands)
+                } else {
+                    this.defer(update, values)
+                };
+            };
+            if !is_native {
+                return this.defer(update, values);
             }
+            let has_row = this.b.is_set(position.cell);
+            this.branch(has_row, |this, has_row| match has_row {
+                true => this.write(update, strategy, position.cell, operands),
+                false => this.make_row(update, strategy, keys, values),
+            });
+        });
+    }
+
+    /// Leaves an update to the update multiset.
+    fn defer(&mut self, update: Update, values: &[Val]) {
+        self.helper(Helper::Update, &update.site, values);
+    }
+
+    /// Makes an update of a location that has no row yet.
+    fn make_row(
+        &mut self,
+        update: Update,
+        strategy: Strategy,
+        keys: &[Option<Ordinal>],
+        values: &[Val],
+    ) {
+        let (arguments, operands) = values.split_at(keys.len());
+        let has_box = arguments.iter().fold(Operand::FALSE, |any, &argument| {
+            let is_boxed = self.is_boxed(argument);
+            self.b.or(any, is_boxed)
+        });
+        self.branch(has_box, |this, has_box| {
+            if has_box {
+                return this.defer(update, values);
+            }
+            let mut key = Vec::new();
+            for (position, (&of, &argument)) in keys.iter().zip(arguments).enumerate() {
+                let (argument, is_defined) = (
+                    this.admitted(argument, update.function, position as i64),
+                    this.is_defined(argument),
+                );
+                this.b.check(is_defined);
+                this.push_key(&mut key, (update.function, position), of, argument);
+            }
+            this.write_row(update, strategy, &key, operands);
         });
     }
 }

@@ -9,7 +9,7 @@ use super::cell::{Cell, Contents, Holder};
 use super::update::Update;
 use super::{Lower, Val};
 use crate::build::{Branching, Interval};
-use crate::ir::{Address, Area, Array, Binary, Operand, Register, Status, Stmt};
+use crate::ir::{Address, Area, Array, Binary, Helper, Operand, Register, Status, Stmt, Ty, Unary};
 use crate::layout::{Element, Encoding, Ordinal, Tag};
 use crate::{Method, Pass, Strategy};
 
@@ -40,6 +40,12 @@ pub(super) struct Hoisted {
     tallies: Vec<(FunctionId, Tally)>,
 }
 
+impl Update {
+    fn mark(self) -> Mark {
+        if self.operator.is_some() { Mark::Shared } else { Mark::Assigned }
+    }
+}
+
 fn status(word: Status, function: FunctionId) -> Address {
     Address::word(Area::Status, word.of(function))
 }
@@ -62,7 +68,7 @@ impl Lower<'_> {
         operands: &[Val],
     ) {
         let (function, old) = (update.function, self.cell(update.function, position));
-        let mark = if update.operator.is_some() { Mark::Shared } else { Mark::Assigned };
+        let mark = update.mark();
         let (next, was_written) = match strategy.method {
             Method::Buffer { is_steady } => {
                 self.need_buffer(function, is_steady);
@@ -72,6 +78,50 @@ impl Lower<'_> {
             _ if strategy.is_marked => (self.lane(function).next, self.mark_lane(function, mark)),
             _ => (self.lane(function).next, Operand::FALSE),
         };
+        self.combine(update, strategy, [old, next], was_written, operands);
+    }
+
+    /// Writes to the row that a sparse function is to get for `key`.
+    pub(super) fn write_row(
+        &mut self,
+        update: Update,
+        strategy: Strategy,
+        key: &[Operand],
+        operands: &[Val],
+    ) {
+        let (function, mark) = (Operand::from(update.function), update.mark());
+        let [earlier, position] = self.helper(
+            Helper::NewRow,
+            &[&[function, Operand::Int(mark as i64)], key].concat(),
+            &[],
+        );
+        let (was_written, old) =
+            (self.check_mark(earlier, mark), self.stored_cell(update.function, Operand::ZERO));
+        let next = self.copy_of(old);
+        self.when(if strategy.may_meet { was_written } else { Operand::FALSE }, |this| {
+            let [tag, payload] = this.helper(Helper::NewValue, &[function, position], &[]);
+            this.fill_from_words(next, [payload, tag]);
+        });
+        self.combine(update, strategy, [old, next], was_written, operands);
+        let [payload, tag] = self.contents(next);
+        let payload = if self.b.ty(payload) == Ty::Float {
+            self.b.unary(Unary::ToBits, payload)
+        } else {
+            payload
+        };
+        self.helper(Helper::SetNew, &[function, position, tag, payload], &[]);
+    }
+
+    /// Collapses an update into the `next` value of a location, which has the value `old` now.
+    fn combine(
+        &mut self,
+        update: Update,
+        strategy: Strategy,
+        [old, next]: [Cell; 2],
+        was_written: Operand,
+        operands: &[Val],
+    ) {
+        let function = update.function;
         let Some(operator) = update.operator else {
             let new = self.encoded(function, operands[0]);
             if strategy.may_meet {
@@ -255,7 +305,7 @@ impl Lower<'_> {
     pub(super) fn open_lanes(&mut self, functions: &[FunctionId]) {
         for &function in functions {
             let next = self.copy_of(self.cell(function, Operand::ZERO));
-            let mark = self.b.var_within(crate::ir::Ty::Int, Interval::new(0, Mark::Alone as i64));
+            let mark = self.b.var_within(Ty::Int, Interval::new(0, Mark::Alone as i64));
             self.b.set(mark, 0);
             self.here.lanes.insert(function, Lane { next, mark: Holder::Var(mark) });
         }

@@ -7,13 +7,11 @@ use rasm_semantics::{Change, FunctionId, Interpreter, Outcome, Program, Update, 
 use rasm_syntax::{Limit, Value};
 
 use super::Machine;
+use crate::native::MOST_UPDATES_KEPT_ROOM_FOR;
 
 /// The old value of each cell that the last commit set through [`Change`]s.
 #[derive(Clone, Default)]
 pub(super) struct Journal(pub(super) Vec<(FunctionId, usize, Value)>);
-
-/// One huge step must not leave the machine huge.
-const MOST_UPDATES_KEPT_ROOM_FOR: usize = 1 << 20;
 
 impl Machine {
     /// Commits the updates that `evaluate` yields in the current state, or else changes nothing.

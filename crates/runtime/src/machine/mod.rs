@@ -97,6 +97,15 @@ impl Machine {
         self.engines.compiles_in_background = is_on;
     }
 
+    /// How the current program is compiled: how each function is stored and written, and how each
+    /// loop runs. The text is for people, and may change.
+    pub fn explain(&self) -> String {
+        let place = |tree: &Tree| {
+            self.sources.locate(tree.span()).map_or("rewritten code".into(), |at| at.to_string())
+        };
+        rasm_plan::explain(self.program(), &place)
+    }
+
     /// Switches passes of the optimiser off, and checks of it on.
     #[doc(hidden)]
     pub fn set_plan_options(&mut self, options: rasm_plan::Options) {

@@ -90,15 +90,23 @@ impl Machine {
     fn finish(&mut self, changes: Option<&mut Changes>) -> Attempt {
         // Rules need not have run in their order, so only the interpreter knows the first fault.
         let Ok(set) = self.collapse() else { return Attempt::Left };
-        if set.iter().any(|change| self.writes.has_written(&self.store, &change.location)) {
+        let is_written = |at| {
+            self.writes.has_written(&self.store, at) || self.frame.new_rows.has(&self.store, at)
+        };
+        if set.iter().any(|change| is_written(&change.location)) {
             return Attempt::Left;
         }
         self.writes.exchange(&mut self.store);
+        self.frame.new_rows.commit(&mut self.store);
         if let Err(cause) = self.commit(set) {
+            self.frame.new_rows.undo(&mut self.store);
             self.writes.exchange(&mut self.store);
             return Attempt::Faulted(cause);
         }
-        changes.into_iter().for_each(|changes| self.writes.list_changes(&self.store, changes));
+        if let Some(changes) = changes {
+            self.writes.list_changes(&self.store, changes);
+            self.frame.new_rows.list_changes(changes);
+        }
         Attempt::Taken
     }
 

@@ -13,10 +13,13 @@ use rasm_syntax::Value;
 use super::Code;
 use super::helpers::Gathering;
 use super::jit::Scratch;
+use super::new_rows::NewRows;
 use crate::store::{BOXED, Store, Words};
 
 /// The most work between two looks at the limit and for an interrupt.
 const FULL_FUEL: u64 = 1 << 16;
+/// One huge step must not leave the machine huge.
+pub(crate) const MOST_UPDATES_KEPT_ROOM_FOR: usize = 1 << 20;
 /// The stack that is kept free for one routine and the helpers that it calls.
 const STACK_MARGIN: usize = 256 << 10;
 
@@ -28,6 +31,7 @@ pub struct Frame {
     pub(crate) session: Session,
     /// The update multiset.
     pub(crate) updates: Vec<Update>,
+    pub(crate) new_rows: NewRows,
     pub(crate) threads: usize,
     pub(crate) options: Options,
     /// The code that last took a step.
@@ -53,7 +57,8 @@ pub struct Frame {
 /// What a handle refers to.
 #[derive(Clone)]
 pub(super) enum Held {
-    Value(Value),
+    /// A boxed value, with the memory that is held for it.
+    Value(Value, u64),
     /// The elements of a collection, with the memory that is held for them.
     Elements(Vec<Value>, u64),
     /// The rows from this position on.
@@ -68,6 +73,7 @@ impl Frame {
             program,
             session,
             updates,
+            new_rows: NewRows::default(),
             threads: 0,
             options: Options::default(),
             code: None,
@@ -104,6 +110,8 @@ impl Frame {
             self.session.supply = supply;
         }
         self.updates.clear();
+        self.updates.shrink_to(MOST_UPDATES_KEPT_ROOM_FOR);
+        self.new_rows.clear();
         self.forget_values();
         self.rewind();
     }
@@ -225,19 +233,34 @@ impl Frame {
         self.held.len() as i64 - 1
     }
 
-    /// `value` as native code has it.
+    /// `value` as native code has it. No more of it is new than `new_bytes`, which are held.
     #[inline]
-    pub(super) fn words(&mut self, value: Value) -> Words {
-        match Tag::split(&value, &self.program.statics) {
-            Some((tag, payload)) => Words { tag: tag as i64, payload },
-            None => Words { tag: BOXED, payload: self.hold(Held::Value(value)) },
+    pub(super) fn words(&mut self, value: Value, new_bytes: u64) -> Option<Words> {
+        if let Some((tag, payload)) = Tag::split(&value, &self.program.statics) {
+            return Some(Words { tag: tag as i64, payload });
         }
+        let bytes = value.bytes().min(new_bytes) + size_of::<Held>() as u64;
+        let outcome = self.session.meter.hold(bytes);
+        self.or_stop(outcome)?;
+        Some(Words { tag: BOXED, payload: self.hold(Held::Value(value, bytes)) })
+    }
+
+    /// The value that `build` gives, as native code has it.
+    #[inline]
+    pub(super) fn built(
+        &mut self,
+        build: impl FnOnce(&mut Self) -> Outcome<Value>,
+    ) -> Option<Words> {
+        let work_left = self.session.meter.work_left();
+        let outcome = build(self);
+        let value = self.or_stop(outcome)?;
+        self.words(value, self.session.meter.most_built_since(work_left))
     }
 
     #[inline]
     pub(super) fn boxed(&self, handle: i64) -> &Value {
         match &self.held[handle as usize] {
-            Held::Value(value) => value,
+            Held::Value(value, _) => value,
             _ => &Value::Undef,
         }
     }

@@ -8,6 +8,7 @@ pub mod helpers;
 #[cfg_attr(not(feature = "jit"), path = "no_jit.rs")]
 mod jit;
 pub mod math;
+mod new_rows;
 mod policy;
 mod vectors;
 mod writes;
@@ -17,5 +18,6 @@ pub(crate) use code::{Code, Exit};
 pub use code::{Precompiled, stop};
 pub(crate) use engines::Engines;
 pub use frame::Frame;
+pub(crate) use frame::MOST_UPDATES_KEPT_ROOM_FOR;
 pub use vectors::with_widest_vectors;
 pub use writes::Writes;

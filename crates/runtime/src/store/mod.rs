@@ -134,6 +134,28 @@ impl Store {
         cell
     }
 
+    /// Gives rows to keys that have none, but not for the background. Says which rows those are.
+    pub(crate) fn add_rows<'k>(
+        &mut self,
+        function: FunctionId,
+        rows: impl ExactSizeIterator<Item = (&'k [i64], Words)>,
+    ) -> std::ops::Range<usize> {
+        let table = &mut self.tables[function];
+        let (before, first, background) = (table.bytes(), table.rows.len(), table.words(0));
+        table.rows.reserve(rows.len());
+        for (key, words) in rows {
+            if table.differ([words.payload, words.tag], [background.payload, background.tag]) {
+                let row = table.push_row(key);
+                table.set_words(row, words);
+            }
+        }
+        self.bytes += table.bytes() - before;
+        if !self.grown.contains(&function) {
+            self.grown.push(function);
+        }
+        first..table.rows.len()
+    }
+
     /// Sets a claimed cell to a value of its function's type.
     pub(crate) fn set(&mut self, function: FunctionId, cell: usize, value: Value) {
         let table = &mut self.tables[function];

@@ -82,6 +82,21 @@ impl Rows {
         row
     }
 
+    /// Makes room for so many more rows.
+    pub(crate) fn reserve(&mut self, rows: usize) {
+        let Self { width, keys, by_key, seed, .. } = self;
+        by_key.reserve(rows, |&row| {
+            hash(*seed, keys[row as usize * *width..][..*width].iter().copied())
+        });
+    }
+
+    /// Removes every row and every index.
+    pub(crate) fn clear(&mut self) {
+        self.keys.truncate(self.width);
+        self.by_key.clear();
+        self.indexes.clear();
+    }
+
     /// From now on, keeps the rows grouped by these words of their keys.
     pub(crate) fn index_by(&mut self, words: u64) {
         if self.indexes.iter().all(|index| index.words != words) {

@@ -73,13 +73,19 @@ impl Table {
             Shape::Dense(axes) => axes.iter().zip(arguments).fold(0, |cell, (axis, argument)| {
                 cell * axis.count() as usize + (axis.number(argument) - axis.low) as usize
             }),
-            Shape::Sparse(keys) => {
-                let mut key = Key::new();
-                let mut parts = keys.iter().zip(arguments);
-                let known = parts.all(|(of, value)| self.push_key(&mut key, *of, value, codec));
-                if known { self.rows.find(&key) } else { 0 }
-            }
+            Shape::Sparse(_) => self.key(arguments, codec).map_or(0, |key| self.rows.find(&key)),
         }
+    }
+
+    /// The key of a sparse function's location, unless it has a boxed argument that no key has.
+    #[inline]
+    pub(crate) fn key(&self, arguments: &[Value], codec: &Codec) -> Option<Key> {
+        let (Shape::Sparse(keys), mut key) = (&self.layout.shape, Key::new()) else { return None };
+        let is_known = keys
+            .iter()
+            .zip(arguments)
+            .all(|(of, value)| self.push_key(&mut key, *of, value, codec));
+        is_known.then_some(key)
     }
 
     /// Appends the words of one argument, unless it is a boxed value that no key has.
@@ -106,7 +112,13 @@ impl Table {
                 self.interned.insert(argument.clone());
             }
         }
-        let row = self.rows.push(&key);
+        self.push_row(&key)
+    }
+
+    /// Gives a row, which has the background, to a key that has none.
+    #[inline]
+    pub(super) fn push_row(&mut self, key: &[i64]) -> usize {
+        let row = self.rows.push(key);
         self.payloads.resize(row + 1, self.payloads.get(0));
         if self.layout.encoding.has_tag() {
             self.tags.resize(row + 1, self.tags.get(0));

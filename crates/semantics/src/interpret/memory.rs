@@ -8,9 +8,6 @@ use rasm_syntax::Value;
 use super::Interpreter;
 use crate::{Change, Outcome, Update};
 
-/// The most that one unit of work builds: an element, with the path to it in a collection.
-const BYTES_PER_WORK: u64 = 1024;
-
 /// An update, with what collapsing and applying it take.
 pub(super) const UPDATE_BYTES: u64 = (size_of::<Update>() + size_of::<Change>() + 32) as u64;
 
@@ -41,8 +38,7 @@ impl Interpreter<'_> {
         if bytes == 0 {
             return 0;
         }
-        let work = (work_left - self.session.meter.work_left()).saturating_add(1);
-        bytes.min(work.saturating_mul(BYTES_PER_WORK))
+        bytes.min(self.session.meter.most_built_since(work_left))
     }
 }
 

@@ -24,7 +24,7 @@ pub(in crate::native) fn call_extern(
         (FunctionId(arguments[0] as u32), frame.values::<Values>(store, &arguments[1..]));
     let result = frame.session.call_extern(&frame.program, function, &values);
     let result = result.map_err(|cause| cause.within(&frame.program[function].declaration));
-    frame.or_stop(result).map(|value| frame.words(value))
+    frame.or_stop(result).and_then(|value| frame.words(value, u64::MAX))
 }
 
 pub(in crate::native) fn drop_tree(
@@ -36,9 +36,10 @@ pub(in crate::native) fn drop_tree(
         (frame.body(arguments[0])?, frame.values::<Values>(store, &arguments[2..]));
     let term = &body[TermId(arguments[1] as u32)];
     let TermForm::Drop(template, _) = &term.form else { return None };
-    let tree = fill_template(template, &splices, &mut frame.session.meter)
-        .map_err(|cause| cause.within(&term.source));
-    frame.or_stop(tree).map(|tree| frame.words(tree.into()))
+    frame.built(|frame| {
+        let tree = fill_template(template, &splices, &mut frame.session.meter);
+        tree.map(Value::Tree).map_err(|cause| cause.within(&term.source))
+    })
 }
 
 pub(in crate::native) fn term(
@@ -47,12 +48,13 @@ pub(in crate::native) fn term(
     arguments: &[i64],
 ) -> Option<Words> {
     let (body, variables) = (frame.body(arguments[0])?, variables(store, frame, &arguments[2..]));
-    let value = Interpreter::new(&frame.program, store, &mut frame.session).term(
-        &body,
-        TermId(arguments[1] as u32),
-        &variables,
-    );
-    frame.or_stop(value).map(|value| frame.words(value))
+    frame.built(|frame| {
+        Interpreter::new(&frame.program, store, &mut frame.session).term(
+            &body,
+            TermId(arguments[1] as u32),
+            &variables,
+        )
+    })
 }
 
 pub(in crate::native) fn rule(
@@ -120,13 +122,12 @@ pub(in crate::native) fn raise_term(
         }
     }
     let values: Values = frame.values(store, words);
-    let value = Interpreter::new(&frame.program, store, &mut frame.session).raise(
-        &raised,
-        &names,
-        &values,
-        scope.reads_state,
-    );
-    frame.or_stop(value.map_err(|cause| cause.within(&term.source))).map(|value| frame.words(value))
+    frame.built(|frame| {
+        let mut interpreter = Interpreter::new(&frame.program, store, &mut frame.session);
+        interpreter
+            .raise(&raised, &names, &values, scope.reads_state)
+            .map_err(|cause| cause.within(&term.source))
+    })
 }
 
 pub(in crate::native) fn raise_rule(

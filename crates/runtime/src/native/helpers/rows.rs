@@ -18,7 +18,7 @@ pub(in crate::native) fn cell(
     frame: &mut Frame,
     arguments: &[i64],
 ) -> Option<Words> {
-    Some(frame.words(table(store, arguments).boxed_value(arguments[1] as usize)))
+    frame.words(table(store, arguments).boxed_value(arguments[1] as usize), 0)
 }
 
 pub(in crate::native) fn key_value(
@@ -26,7 +26,7 @@ pub(in crate::native) fn key_value(
     frame: &mut Frame,
     arguments: &[i64],
 ) -> Option<Words> {
-    Some(frame.words(table(store, arguments).interned.get_index(arguments[1] as usize)?.clone()))
+    frame.words(table(store, arguments).interned.get_index(arguments[1] as usize)?.clone(), 0)
 }
 
 pub(in crate::native) fn key_position(
@@ -73,4 +73,34 @@ pub(in crate::native) fn matches(
 #[inline]
 pub(in crate::native) fn row(_: &Store, frame: &mut Frame, position: &[i64]) -> Option<Words> {
     payload((*frame.rows.get(position[0] as usize)?).into())
+}
+
+#[inline]
+pub(in crate::native) fn new_row(_: &Store, frame: &mut Frame, arguments: &[i64]) -> Option<Words> {
+    /// While it waits, and then in the store.
+    const BYTES_PER_ROW: u64 = 96;
+    let key = &arguments[2..];
+    let (earlier, position) =
+        frame.new_rows.mark(FunctionId(arguments[0] as u32), key, arguments[1]);
+    if earlier == 0 {
+        let outcome = frame.session.meter.hold(BYTES_PER_ROW + 2 * size_of_val(key) as u64);
+        frame.or_stop(outcome)?;
+    }
+    Some(Words { tag: earlier, payload: position as i64 })
+}
+
+#[inline]
+pub(in crate::native) fn new_value(
+    _: &Store,
+    frame: &mut Frame,
+    arguments: &[i64],
+) -> Option<Words> {
+    frame.new_rows.value(FunctionId(arguments[0] as u32), arguments[1] as usize).copied()
+}
+
+#[inline]
+pub(in crate::native) fn set_new(_: &Store, frame: &mut Frame, arguments: &[i64]) -> Option<Words> {
+    let value = frame.new_rows.value(FunctionId(arguments[0] as u32), arguments[1] as usize)?;
+    *value = Words { tag: arguments[2], payload: arguments[3] };
+    payload(0)
 }

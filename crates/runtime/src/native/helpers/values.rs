@@ -44,21 +44,22 @@ pub(in crate::native) fn release(
     arguments: &[i64],
 ) -> Option<Words> {
     let result = frame.value(store, &arguments[1..]);
+    let mut released = 0;
     for held in frame.held.drain(arguments[0] as usize..).rev() {
         match held {
-            Held::Value(_) => {}
-            Held::Elements(_, bytes) => frame.session.meter.release(bytes),
+            Held::Value(_, bytes) | Held::Elements(_, bytes) => released += bytes,
             Held::Rows(start) => frame.rows.truncate(start),
         }
     }
+    frame.session.meter.release(released);
     frame[Register::Held] = arguments[0];
-    Some(frame.words(result))
+    frame.words(result, released)
 }
 
 pub(in crate::native) fn literal(_: &Store, frame: &mut Frame, site: &[i64]) -> Option<Words> {
     let body = frame.body(site[0])?;
     let TermForm::Literal(value) = &body[TermId(site[1] as u32)].form else { return None };
-    Some(frame.words(value.clone()))
+    frame.words(value.clone(), 0)
 }
 
 pub(in crate::native) fn constant(
@@ -69,7 +70,7 @@ pub(in crate::native) fn constant(
     let Role::Constant(value) = &frame.program[FunctionId(arguments[0] as u32)].role else {
         return None;
     };
-    Some(frame.words(value.clone()))
+    frame.words(value.clone(), 0)
 }
 
 pub(in crate::native) fn apply(
@@ -78,12 +79,13 @@ pub(in crate::native) fn apply(
     arguments: &[i64],
 ) -> Option<Words> {
     let operands: Values = frame.values(store, &arguments[1..]);
-    let result = Builtin::ALL[arguments[0] as usize].apply(
-        &operands,
-        &frame.program,
-        &mut frame.session.meter,
-    );
-    frame.or_stop(result).map(|value| frame.words(value))
+    frame.built(|frame| {
+        Builtin::ALL[arguments[0] as usize].apply(
+            &operands,
+            &frame.program,
+            &mut frame.session.meter,
+        )
+    })
 }
 
 pub(in crate::native) fn admits(
@@ -108,9 +110,10 @@ pub(in crate::native) fn collect(
         Collection::Set => Value::Set(frame.values(store, elements)),
         Collection::Multiset => Value::Multiset(frame.values(store, elements)),
     };
-    let meter = &mut frame.session.meter;
-    let admitted = meter.work(elements.len() as u64 / 2).and_then(|()| meter.admit(value));
-    frame.or_stop(admitted).map(|value| frame.words(value))
+    frame.built(|frame| {
+        frame.session.meter.work(elements.len() as u64 / 2)?;
+        frame.session.meter.admit(value)
+    })
 }
 
 pub(in crate::native) fn open(_: &Store, frame: &mut Frame, arguments: &[i64]) -> Option<Words> {
@@ -131,7 +134,7 @@ pub(in crate::native) fn gather(
 ) -> Option<Words> {
     let element = frame.value(store, element);
     let (gathering, meter) = (frame.gatherings.last_mut()?, &mut frame.session.meter);
-    let before = gathering.all.extent().size;
+    let before = gathering.all.bytes();
     match (&mut gathering.all, &mut gathering.count) {
         (first, Some(count)) => {
             *first = if mem::replace(count, 1) == 0 { element } else { Value::Undef };
@@ -143,7 +146,7 @@ pub(in crate::native) fn gather(
         _ => {}
     }
     let size = gathering.all.extent().size;
-    let bytes = (size - before).saturating_mul(VALUE_BYTES);
+    let bytes = gathering.all.bytes().saturating_sub(before);
     gathering.bytes = gathering.bytes.saturating_add(bytes);
     let outcome = if size > meter.limits.value_size {
         Err(meter.exceeded(Limit::ValueSize))
@@ -157,7 +160,7 @@ pub(in crate::native) fn close(_: &Store, frame: &mut Frame, _: &[i64]) -> Optio
     let Gathering { all, bytes, .. } = frame.gatherings.pop()?;
     frame.session.meter.release(bytes);
     let admitted = frame.session.meter.admit(all);
-    frame.or_stop(admitted).map(|value| frame.words(value))
+    frame.or_stop(admitted).and_then(|value| frame.words(value, bytes))
 }
 
 pub(in crate::native) fn elements(
@@ -199,11 +202,13 @@ pub(in crate::native) fn element(_: &Store, frame: &mut Frame, arguments: &[i64]
     let position = arguments[1];
     let element = match &frame.held[arguments[0] as usize] {
         Held::Elements(all, _) => all.get(position as usize)?.clone(),
-        Held::Value(Value::Tuple(list) | Value::List(list)) => list.get(position as usize)?.clone(),
-        Held::Value(Value::Set(set)) => Value::Int(set.as_range()?.start() + position),
+        Held::Value(Value::Tuple(list) | Value::List(list), _) => {
+            list.get(position as usize)?.clone()
+        }
+        Held::Value(Value::Set(set), _) => Value::Int(set.as_range()?.start() + position),
         _ => return None,
     };
-    Some(frame.words(element))
+    frame.words(element, 0)
 }
 
 pub(in crate::native) fn components(
