@@ -5,6 +5,8 @@
 //! | `cargo bench --bench steps` | each workload on each engine, beside plain Rust |
 //! | `cargo bench --bench steps --features peers` | the same, with tuned Rust, LuaJIT, Rhai and ascent |
 //! | `cargo run --release --example bench-report` | the last such run, as a table and a chart |
+//! | `cargo bench --bench costs` | the cost of rewrites, pauses and size |
+//! | `cargo bench --bench costs -- build` | the build time of a large machine |
 
 /// A machine whose first comments give a number of steps, and its `checksum` after them.
 #[derive(Clone, Copy, Debug)]
