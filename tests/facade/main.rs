@@ -2,7 +2,9 @@
 
 mod access;
 mod accessors;
+mod allocations;
 mod case;
+mod compilations;
 mod engines;
 #[cfg(feature = "tracing")]
 mod events;
