@@ -47,6 +47,21 @@ fn a_trace_replays_without_its_files() {
     assert_eq!(folder.rasm("replay t.jsonl").quiet(), verdict);
 }
 
+#[test]
+fn what_one_engine_recorded_the_other_repeats() {
+    let folder = Folder::new();
+    for (records, name, repeats) in
+        [("jit", "jit", "interpret"), ("interpret", "interpreter", "jit")]
+    {
+        folder
+            .rasm(&format!("run keeper.rasm --steps 5 --engine {records} --trace t.jsonl"))
+            .quiet();
+        assert_eq!(folder.read("t.jsonl").matches(&format!("\"engine\":\"{name}\"")).count(), 5);
+        let verdict = folder.rasm(&format!("replay t.jsonl --engine {repeats}")).quiet();
+        assert!(verdict.ends_with("5 steps, 1 rewrite, 0 faults.\n"), "{verdict}");
+    }
+}
+
 /// The file is never to be written again: traces like it are out there.
 #[test]
 fn a_trace_of_version_1_replays_and_reports_for_good() {
