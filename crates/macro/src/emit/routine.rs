@@ -15,8 +15,8 @@ pub(super) struct Emitter<'a> {
     unit: &'a Unit,
     pub(super) routine: &'a Routine,
     pub(super) borrows: Borrows,
-    /// How many loops and chains of `if` are around this point.
-    depth: usize,
+    /// The chains of `if` so far, each of which has a label.
+    chains: usize,
 }
 
 pub(super) fn name_of(function: FunctionId, routine: usize) -> Ident {
@@ -48,7 +48,7 @@ pub(super) fn routine(unit: &Unit, number: usize) -> TokenStream {
         quote!(let mut #name = #zero;)
     });
     let stmts =
-        Emitter { unit, routine, borrows: Borrows::default(), depth: 0 }.block(&routine.body.0);
+        Emitter { unit, routine, borrows: Borrows::default(), chains: 0 }.block(&routine.body.0);
     let words = Borrows::words_of(routine);
     let body = quote!(#words #(#vars)* #stmts Some(Words { tag: 0, payload: 0 }));
     let (store, second, second_type) = match routine.linkage {
@@ -125,8 +125,8 @@ impl Emitter<'_> {
             let otherwise = self.block(rest);
             return quote!(if #test { #arm } else { #otherwise });
         }
-        self.depth += 1;
-        let label = label(self.depth);
+        self.chains += 1;
+        let label = label(self.chains);
         let mut chain = quote!(if #test { #arm break #label; });
         while let [before @ .., Stmt::If(condition, then, otherwise)] = rest {
             let (before, test, arm) =
@@ -135,7 +135,6 @@ impl Emitter<'_> {
             rest = &otherwise.0;
         }
         chain.extend(self.block(rest));
-        self.depth -= 1;
         quote!(#label: { #chain })
     }
 
@@ -197,8 +196,8 @@ impl Emitter<'_> {
     }
 }
 
-fn label(depth: usize) -> TokenStream {
+fn label(number: usize) -> TokenStream {
     let apostrophe = proc_macro2::Punct::new('\'', proc_macro2::Spacing::Joint);
-    let name = Ident::new(&format!("chain{depth}"), Span::call_site());
+    let name = Ident::new(&format!("chain{number}"), Span::call_site());
     quote!(#apostrophe #name)
 }

@@ -99,7 +99,7 @@ impl<'a> Joiner<'a, '_> {
         let mut members = Vec::new();
         for end in start..stages.len() {
             let stage = &stages[end];
-            if !stage.cannot_fault(self.program, self.body) {
+            if !self.is_total_stage(stage) {
                 return;
             }
             match (stage, membership(stage)) {

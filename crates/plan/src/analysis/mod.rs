@@ -5,6 +5,7 @@ mod footprint;
 mod join;
 mod place;
 mod strategy;
+mod total;
 mod traits;
 
 pub(crate) use calls::Calls;
@@ -12,4 +13,4 @@ pub(crate) use join::{Argument, Joiner, Lookup, Stage};
 pub use join::{Index, indexes_of};
 pub(crate) use strategy::strategies;
 pub use strategy::{Method, Strategy};
-pub(crate) use traits::{Traits, cannot_fault};
+pub(crate) use traits::Traits;

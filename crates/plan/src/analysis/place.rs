@@ -34,22 +34,18 @@ impl Coordinate {
             _ => return number_of(constant_of(program, body, term)?).map(Self::constant),
         };
         let operand = |position: usize| Some(Self::of(program, body, *operands.get(position)?));
-        let number = |position: usize| operand(position)?.number();
         match builtin {
             Builtin::Add => operand(0)?.plus(operand(1)?),
-            Builtin::Subtract => operand(0)?.plus(Self::constant(number(1)?.checked_neg()?)),
-            Builtin::Negate => number(0)?.checked_neg().map(Self::constant),
-            Builtin::Multiply => number(0)?.checked_mul(number(1)?).map(Self::constant),
-            Builtin::Div => {
-                number(0)?.checked_div_euclid(number(1).filter(|&n| n > 0)?).map(Self::constant)
+            Builtin::Subtract => {
+                operand(0)?.plus(Self::constant(operand(1)?.number()?.checked_neg()?))
             }
-            _ => None,
+            _ => integer_of(program, body, term).map(Self::constant),
         }
     }
 
     /// The values of a domain, if they are known to be consecutive.
     pub(super) fn span(program: &Program, body: &Body, domain: TermId) -> Option<Self> {
-        let number = |term| Self::of(program, body, term).number();
+        let number = |term| integer_of(program, body, term);
         let (low, high) = match (&body[domain].form, constant_of(program, body, domain)) {
             (TermForm::Apply(Builtin::Range, ends), _) => {
                 (number(ends[0])?, number(ends[1])?.checked_sub(1)?)
@@ -109,6 +105,26 @@ pub(super) fn constant_of<'a>(
             Role::Constant(value) => Some(value),
             _ => None,
         },
+        _ => None,
+    }
+}
+
+/// The value of arithmetic on integer constants.
+pub(super) fn integer_of(program: &Program, body: &Body, term: TermId) -> Option<i64> {
+    let TermForm::Apply(builtin, operands) = &body[term].form else {
+        return if let Value::Int(number) = constant_of(program, body, term)? {
+            Some(*number)
+        } else {
+            None
+        };
+    };
+    let operand = |position: usize| deeper(|| integer_of(program, body, operands[position]));
+    match builtin {
+        Builtin::Add => operand(1)?.checked_add(operand(0)?),
+        Builtin::Subtract => operand(1)?.checked_neg()?.checked_add(operand(0)?),
+        Builtin::Multiply => operand(1)?.checked_mul(operand(0)?),
+        Builtin::Div => operand(0)?.checked_div_euclid(operand(1).filter(|&divisor| divisor > 0)?),
+        Builtin::Negate => operand(0)?.checked_neg(),
         _ => None,
     }
 }

@@ -2,11 +2,9 @@
 
 use hashbrown::HashSet;
 use rasm_semantics::{
-    Body, Builtin, Clause, FunctionId, Kind, Operator, Part, Program, Role, RuleForm, Target,
-    TermForm, TermId,
+    Body, Builtin, FunctionId, Kind, Operator, Part, Program, Role, RuleForm, Target, TermForm,
 };
 
-use super::Argument;
 use super::calls::callee;
 
 /// What a rule or a term may do.
@@ -87,50 +85,5 @@ impl Traits {
     /// Whether the next state can tell in which order this ran for several bindings.
     pub(crate) fn tells_order(&self) -> bool {
         self.draws || self.rounds || self.is_reflective
-    }
-}
-
-/// Whether `term` has a value in every state. Then no fault tells whether it was evaluated.
-pub(crate) fn cannot_fault(program: &Program, body: &Body, term: TermId) -> bool {
-    use Builtin::*;
-    let all_are = |terms: &[TermId], kind: Kind| terms.iter().all(|&term| body[term].kind == kind);
-    body.parts(Part::Term(term)).all(|part| {
-        let Part::Term(term) = part else { return false };
-        match &body[term].form {
-            TermForm::Literal(_) | TermForm::Variable(_) | TermForm::Read(..) => true,
-            TermForm::Call(function, _) => matches!(program[*function].role, Role::Constant(_)),
-            TermForm::Apply(Equal | NotEqual, _) => true,
-            TermForm::Apply(And | Or | Implies | Not | Xor, terms) => all_are(terms, Kind::Bool),
-            TermForm::Apply(Range | RangeInclusive, terms) => all_are(terms, Kind::Int),
-            TermForm::Apply(Less | LessOrEqual | Greater | GreaterOrEqual, terms) => {
-                all_are(terms, Kind::Int) || all_are(terms, Kind::Float)
-            }
-            _ => false,
-        }
-    })
-}
-
-impl super::Stage<'_> {
-    /// Whether no fault can come of this stage, for any binding.
-    pub(crate) fn cannot_fault(&self, program: &Program, body: &Body) -> bool {
-        let is_sound = |term: TermId| cannot_fault(program, body, term);
-        match self {
-            Self::Clause(Clause::Test(test)) => body[*test].kind == Kind::Bool && is_sound(*test),
-            Self::Clause(Clause::Equal(_, term)) => is_sound(*term),
-            Self::Clause(Clause::Member(rasm_semantics::Pattern::Bind(_), domain))
-            | Self::Within(_, domain) => {
-                matches!(body[*domain].kind, Kind::Set(_)) && is_sound(*domain)
-            }
-            Self::Lookup(lookup) => {
-                let is_sound_argument = |argument: &Argument| !matches!(argument, Argument::Bound(term) if !is_sound(*term));
-                let is_total = |(builtin, term)| {
-                    matches!(builtin, Builtin::Equal | Builtin::NotEqual) && is_sound(term)
-                };
-                lookup.is_join
-                    || lookup.arguments.iter().all(is_sound_argument)
-                        && lookup.comparison.is_none_or(is_total)
-            }
-            Self::Clause(_) => false,
-        }
     }
 }

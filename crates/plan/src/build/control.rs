@@ -146,7 +146,7 @@ impl Builder {
     }
 
     pub(crate) fn push_kernel(&mut self, kernel: Kernel) {
-        self.stmts.push(Stmt::Kernel(kernel));
+        self.stmts.extend((!kernel.steps.is_empty()).then_some(Stmt::Kernel(kernel)));
         self.facts.forget_vars();
     }
 

@@ -1,6 +1,6 @@
 //! Local rewrites: constants, identities, and cheaper operations where ranges allow.
 
-use super::{Builder, Interval};
+use super::{Appetite, Builder, Interval};
 use crate::Pass;
 use crate::ir::Binary::{self, *};
 use crate::ir::{Expr, Operand, Ty, Unary};
@@ -35,8 +35,21 @@ impl Builder {
             {
                 b
             }
+            // Truth values are stored as numbers, and one that is accumulated stays a number.
+            (Unary::Count, Expr::Binary(operation @ (And | Or), b, c))
+                if self.appetite == Appetite::Everything && self.is_stored_truth(b) =>
+            {
+                let [b, c] = [b, c].map(|truth| self.unary(Unary::Count, truth));
+                self.binary(operation, b, c)
+            }
             _ => return None,
         })
+    }
+
+    /// Whether `truth` only tells if a variable that is 0 or 1 is 1.
+    fn is_stored_truth(&self, truth: Operand) -> bool {
+        matches!(self.definition(truth), Some(&Expr::Binary(NotEqual, number, Operand::ZERO))
+            if self.range(number) == Interval::BOOL && matches!(self.definition(number), Some(Expr::Get(_))))
     }
 
     pub(super) fn fold_binary(
@@ -112,6 +125,11 @@ impl Builder {
                 let product = self.binary(Multiply, a_base, factor);
                 self.binary(Add, product, offset)
             }
+            (Remainder, Operand::Int(divisor @ 1..))
+                if of_a.low / divisor == of_a.high / divisor && of_a.low >= 0 =>
+            {
+                self.binary(Subtract, a, of_a.low / divisor * divisor)
+            }
             (Min, _) if of_a.high <= of_b.low => a,
             (Min, _) if of_b.high <= of_a.low => b,
             (Max, _) if of_a.low >= of_b.high => a,
@@ -143,19 +161,30 @@ impl Builder {
                     self.or(opposite, a)
                 });
             }
-            _ if self.ty(a) != Ty::Int => return None,
+            _ if self.ty(a) == Ty::Float => return None,
             _ => {}
         }
-        // A conditional addition becomes an addition, which a vector can sum up.
+        // A conditional accumulation becomes a plain one, which a vector can reduce.
         let ((a_base, a_offset), (b_base, b_offset)) = (self.split(a), self.split(b));
-        let addend = match self.definition(a) {
-            _ if a_base == b_base && a_offset.checked_sub(b_offset) == Some(1) => {
-                self.unary(Unary::Count, condition)
-            }
-            Some(&Expr::Binary(Add, sum, addend)) if sum == b => self.select(condition, addend, 0),
+        if a_base == b_base && a_offset.checked_sub(b_offset) == Some(1) {
+            let count = self.unary(Unary::Count, condition);
+            return Some(self.binary(Add, b, count));
+        }
+        let &Expr::Binary(operation, so_far, operand) = self.definition(a)? else { return None };
+        let neutral = match (operation, self.ty(a)) {
+            _ if so_far != b => return None,
+            (Add, _) => Operand::ZERO,
+            _ if self.appetite != Appetite::Everything => return None,
+            (Or | Xor, Ty::Bool) => Operand::FALSE,
+            (And, Ty::Bool) => Operand::TRUE,
+            (Or | Xor, _) => Operand::ZERO,
+            (And, _) => Operand::Int(-1),
+            (Min, _) => self.range(b).high.into(),
+            (Max, _) => self.range(b).low.into(),
             _ => return None,
         };
-        Some(self.binary(Add, b, addend))
+        let operand = self.select(condition, operand, neutral);
+        Some(self.binary(operation, b, operand))
     }
 
     /// `operand` as the sum of a register, or zero, and a constant. The sum does not wrap.

@@ -9,6 +9,7 @@ mod facts;
 mod flatten;
 mod fold;
 mod interval;
+mod lanes;
 mod replay;
 
 use smallvec::SmallVec;

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{Appetite, Branching, Builder};
-use crate::ir::{Address, Binary, Block, Expr, Loop, Operand, Reg, Routine, Stmt};
+use crate::ir::{Address, Block, Expr, Loop, Operand, Reg, Routine, Stmt};
 
 /// What the registers of the old IR have become.
 pub(crate) struct Replay {
@@ -98,10 +98,11 @@ impl Builder {
             Expr::Get(var) => self.get(var),
             Expr::Load(address) => self.load(address),
             Expr::Unary(operation, a) => self.unary(operation, a),
-            Expr::Binary(operation @ (Binary::CheckedAdd | Binary::CheckedSubtract), a, b)
-                if self.appetite == Appetite::Everything =>
+            Expr::Binary(operation, a, b)
+                if self.appetite == Appetite::Everything
+                    && let Some(result) = self.for_lanes(operation, a, b) =>
             {
-                self.checked_by_signs(operation, a, b)
+                result
             }
             Expr::Binary(operation, a, b) => self.binary(operation, a, b),
             Expr::Math(function, a, b) => self.math(function, a, b),
@@ -109,21 +110,5 @@ impl Builder {
             Expr::Find(function, key) => self.find(function, &key),
             Expr::StackAddress => self.stack_address(),
         }
-    }
-
-    /// A checked sum or difference without the processor's flags, which vectors lack.
-    fn checked_by_signs(&mut self, operation: Binary, a: Operand, b: Operand) -> Operand {
-        let wrapping = operation.unchecked().unwrap_or(operation);
-        let (of_a, of_b) = (self.range(a), self.range(b));
-        let result = self.binary(wrapping, a, b);
-        if super::Interval::exact(operation, of_a, of_b).is_none() {
-            let first = self.binary(Binary::Xor, a, result);
-            let second =
-                self.binary(Binary::Xor, b, if wrapping == Binary::Add { result } else { a });
-            let both = self.and(first, second);
-            let fits = self.binary(Binary::LessOrEqual, Operand::ZERO, both);
-            self.check(fits);
-        }
-        result
     }
 }

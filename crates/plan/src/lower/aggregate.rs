@@ -4,7 +4,6 @@ use rasm_semantics::{Bindings, Builtin, Collection, Kind, Part, TermForm, TermId
 
 use super::bindings::Demand;
 use super::{Lower, Val};
-use crate::analysis::cannot_fault;
 use crate::build::Branching;
 use crate::ir::{Binary, Helper, Operand, Ty, Var};
 
@@ -166,14 +165,13 @@ impl<'a> Lower<'a> {
         bindings: &'a Bindings,
         condition: Option<TermId>,
     ) -> Val {
-        let (program, body, is_done) =
-            (self.program, self.scope.body, self.b.var_with(Operand::FALSE));
+        let is_done = self.b.var_with(Operand::FALSE);
         // In another order, the search might end before it came to a fault.
         let stages = self.stages(bindings, true);
-        let is_ordered = !stages.iter().all(|stage| stage.cannot_fault(program, body))
-            || condition.is_some_and(|term| {
-                body[term].kind != Kind::Bool || !cannot_fault(program, body, term)
-            });
+        let is_ordered = !self.with_joiner(true, |joiner| {
+            stages.iter().all(|stage| joiner.is_total_stage(stage))
+                && condition.is_none_or(|test| joiner.is_total_test(test))
+        });
         let demand =
             Demand { is_ordered, is_done: Some(is_done), ..Demand::new(Part::Term(whole)) };
         self.enumerate(bindings, demand, &mut |this| {

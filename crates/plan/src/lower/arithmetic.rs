@@ -129,10 +129,8 @@ impl Lower<'_> {
             Some(divisor @ 1..) if is_mask(divisor - 1) => {
                 self.b.binary(Binary::ShiftRight, a, i64::from(divisor.trailing_zeros()))
             }
-            Some(divisor @ 1..=0x7fff_ffff)
-                if is_mod && of_a.is_within(Interval::new(-divisor, 2 * divisor - 1)) =>
-            {
-                self.wrapped(a, divisor)
+            Some(divisor @ 1..) if is_mod && let Some(remainder) = self.wrapped(a, divisor) => {
+                remainder
             }
             _ if of_a.low >= 0 && of_b.low > 0 => {
                 self.b.binary(if is_mod { Binary::Remainder } else { Binary::Divide }, a, b)
@@ -143,15 +141,24 @@ impl Lower<'_> {
         Val::int(number, defined)
     }
 
-    /// `a mod divisor`, for an `a` that is at most one period off. Peeling removes both tests.
-    fn wrapped(&mut self, a: Operand, divisor: i64) -> Operand {
+    /// `a mod divisor`, if `a` keeps to three periods, as `(x + N - 1) mod N` does. Peeling removes
+    /// both tests.
+    fn wrapped(&mut self, a: Operand, divisor: i64) -> Option<Operand> {
+        let Interval { low, high } = self.b.range(a);
+        let start = low.midpoint(high).div_euclid(divisor).checked_mul(divisor)?;
+        let periods = Interval::new(
+            start.checked_sub(divisor)?,
+            start.checked_add(divisor)?.checked_add(divisor - 1)?,
+        );
+        self.b.range(a).is_within(periods).then_some(())?;
+        let a = self.b.binary(Binary::Subtract, a, start);
         let (up, down) =
             (self.b.binary(Binary::Add, a, divisor), self.b.binary(Binary::Add, a, -divisor));
         let (is_under, is_within) =
             (self.b.binary(Binary::Less, a, 0), self.b.binary(Binary::Less, a, divisor));
         let upper = self.b.select(is_within, a, down);
         let result = self.b.select(is_under, up, upper);
-        self.clamped(result, Interval::new(0, divisor - 1))
+        Some(self.clamped(result, Interval::new(0, divisor - 1)))
     }
 
     /// `number`, which lies in `range`, in a form from which range analysis can tell so.
@@ -167,13 +174,13 @@ impl Lower<'_> {
         let magnitude = self.b.binary(Binary::And, flipped, i64::MAX);
         let result =
             self.b.binary(if is_mod { Binary::Remainder } else { Binary::Divide }, magnitude, b);
-        let restored = self.b.binary(Binary::Xor, result, sign);
         if !is_mod {
-            return restored;
+            return self.b.binary(Binary::Xor, result, sign);
         }
-        let period = self.b.binary(Binary::And, b, sign);
-        let remainder = self.b.binary(Binary::Add, restored, period);
-        self.b.bounded(remainder, Interval::new(0, self.b.range(b).high - 1))
+        let (greatest, is_negative) =
+            (self.b.binary(Binary::Subtract, b, 1), self.b.binary(Binary::Less, a, 0));
+        let mirrored = self.b.binary(Binary::Subtract, greatest, result);
+        self.b.select(is_negative, mirrored, result)
     }
 
     fn by_any(&mut self, is_mod: bool, a: Operand, b: Operand) -> Operand {

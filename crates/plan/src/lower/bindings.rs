@@ -64,11 +64,23 @@ impl<'a> Lower<'a> {
     pub(super) fn stages(&self, bindings: &'a Bindings, keeps_order: bool) -> Vec<Stage<'a>> {
         let mut stages = Stage::all(bindings);
         if self.runs(Pass::Join) {
-            let is_open = |term| self.plan.openings.slot((self.scope.function, term)).is_some();
-            Joiner { program: self.program, body: self.scope.body, keeps_order, is_open: &is_open }
-                .plan(&mut stages);
+            self.with_joiner(keeps_order, |joiner| joiner.plan(&mut stages));
         }
         stages
+    }
+
+    pub(super) fn with_joiner<T>(
+        &self,
+        keeps_order: bool,
+        ask: impl FnOnce(&Joiner<'a, '_>) -> T,
+    ) -> T {
+        let is_open = |term| self.plan.openings.slot((self.scope.function, term)).is_some();
+        ask(&Joiner {
+            program: self.program,
+            body: self.scope.body,
+            keeps_order,
+            is_open: &is_open,
+        })
     }
 
     /// Extends the binding so far in every way that passes `stages`.

@@ -165,10 +165,14 @@ impl Loops<'_> {
         to: Operand,
     ) -> Result<(), Obstacle> {
         let longest = builder.range(to).high.saturating_sub(builder.range(from).low);
+        if each.body.walk().any(|stmt| matches!(stmt, Stmt::For(_))) {
+            return Err(Obstacle::InnerLoop);
+        } else if breaks(each) {
+            return Err(Obstacle::EarlyExit);
+        }
         each.body.walk().try_for_each(|stmt| match stmt {
-            Stmt::For(_) => Err(Obstacle::InnerLoop),
             Stmt::Call(..) | Stmt::Let(_, Expr::Find(..) | Expr::Math(..)) => Err(Obstacle::Call),
-            Stmt::BreakIf(_) | Stmt::Return(_) => Err(Obstacle::EarlyExit),
+            Stmt::Return(_) => Err(Obstacle::EarlyExit),
             _ => Ok(()),
         })?;
         if !self.options.runs(Pass::Vectorise) || each.note.is_none() {
@@ -183,8 +187,11 @@ impl Loops<'_> {
         let trial = builder.open();
         let kernel = vectorise(builder, &flat);
         builder.close(trial);
-        let Kernel { lane, is_repeatable, .. } = kernel?;
-        self.note(each, |note| note.vectors = Some(Ok(lane)));
+        let Kernel { lane, is_repeatable, steps, .. } = kernel?;
+        // Along a border, there may be nothing left to do.
+        if !steps.is_empty() {
+            self.note(each, |note| note.vectors = Some(Ok(lane)));
+        }
 
         let count = builder.binary(Binary::Subtract, to, from);
         let has_any = builder.binary(Binary::Less, from, to);

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::Obstacle;
-use crate::build::{Builder, Interval, Replay};
+use crate::build::{Builder, Interval, Replay, is_mask};
 use crate::ir::{
     Address, Binary, Expr, Kernel, Lanes, Loop, Operand, Reg, Step, Stmt, Ty, Unary, Var,
 };
@@ -176,6 +176,10 @@ impl Vectoriser<'_> {
             Expr::Binary(operation @ (ShiftLeft | ShiftRight), a, Operand::Int(places @ 0..64)) => {
                 self.needed = self.needed.hull(Interval::point(1 << places));
                 Step::Shift(operation, self.lanes(a)?, places as u32)
+            }
+            Expr::Binary(Multiply, a, Operand::Int(factor @ 1..)) if is_mask(factor - 1) => {
+                self.needed = self.needed.hull(Interval::point(factor));
+                Step::Shift(ShiftLeft, self.lanes(a)?, factor.trailing_zeros())
             }
             Expr::Binary(ShiftLeft | ShiftRight | Remainder | SignedDivide, ..) => {
                 return Err(Obstacle::Operation);
