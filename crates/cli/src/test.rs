@@ -63,7 +63,10 @@ impl Options {
         let outcome = scenario.run(builder, |machine| self.engines.apply(machine), self.max_until);
         outcome.map(drop).map_err(|failure| {
             let notices = scenario.notices().iter().map(|notice| format!("\n{notice}"));
-            let text = failure.render(true) + &notices.collect::<String>();
+            let mut text = failure.render(true) + &notices.collect::<String>();
+            if failure.kind() == FailureKind::Unreached {
+                text += "\nhelp: to allow more steps, pass `--max-until`";
+            }
             let status = if failure.kind() == FailureKind::Refused { REFUSED } else { NEGATIVE };
             Report { path, text, status }
         })

@@ -1,7 +1,5 @@
 //! Applications of functions, as values and as locations.
 
-use std::collections::HashSet;
-
 use rasm_syntax::Span;
 
 use super::Translator;
@@ -9,7 +7,7 @@ use super::code::{Code, applied};
 use super::scope::SELF;
 use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
-use crate::model::effects::{Fact, Source, names_in};
+use crate::model::effects::{Fact, Source};
 use crate::model::resolve::Match;
 use crate::model::signature::{AGENT, Entity, FunctionId};
 use crate::model::types::{DOUBTFUL, Type};
@@ -28,7 +26,6 @@ pub struct Location {
 
 impl Translator<'_> {
     pub(super) fn application(&mut self, name: &Name, terms: &[Term]) -> Outcome<Code> {
-        // Looking up in a written map is a case analysis, which needs no map at run time.
         if let [Term { kind: TermKind::Map(pairs), .. }, key] = terms
             && name.text == "at"
             && !pairs.is_empty()
@@ -66,21 +63,6 @@ impl Translator<'_> {
             self.notice(name.span, message);
         }
         found.entity
-    }
-
-    /// Of pairs with equal keys the last counts, which matters unless the keys are distinct literals.
-    fn lookup(&mut self, pairs: &[(Term, Term)], key: &Term) -> Outcome<Code> {
-        let mut seen = HashSet::new();
-        let keys = self.terms(pairs.iter().map(|(key, _)| key))?;
-        let is_computed = |(key, _): &(Term, Term)| {
-            names_in(key).iter().any(|name| self.signature.is_computed(name))
-                || self.effects.reads_state(key)
-        };
-        if keys.iter().all(|key| seen.insert(&key.text)) && !pairs.iter().any(is_computed) {
-            self.case_analysis(key, pairs.iter(), None)
-        } else {
-            self.case_analysis(key, pairs.iter().rev(), None)
-        }
     }
 
     fn declared_application(

@@ -14,9 +14,9 @@ use super::names::joined;
 use super::page::Page;
 use super::scope::{SELF, Variable};
 use crate::RefusalKind;
-use crate::error::{Outcome, unsupported};
+use crate::error::Outcome;
 use crate::model::ModuleId;
-use crate::model::effects::{Fact, Source, program_of};
+use crate::model::effects::{Fact, Source};
 use crate::model::resolve::Match;
 use crate::model::signature::{AGENT, Entity, RuleId};
 use crate::model::types::Type;
@@ -165,45 +165,6 @@ impl Translator<'_> {
         Ok(name)
     }
 
-    /// Runs the rule that `term` evaluates to.
-    pub(super) fn indirect_call(
-        &mut self,
-        page: &mut Page,
-        term: &Term,
-        terms: &[Term],
-    ) -> Outcome<()> {
-        if let Some(agent) = program_of(term).filter(|_| !self.signature.declares("program")) {
-            if !terms.is_empty() {
-                return Err(unsupported(term.span, "a program with arguments"));
-            }
-            self.instances.runs_programs = true;
-            let agent = self.term_as(agent, &Type::Declared(AGENT))?;
-            page.line(&Code::applied(self.names.own("program"), &[&agent], Type::Rule).text);
-            return Ok(());
-        }
-        let (subject, arguments) = (self.term_as(term, &Type::Rule)?, self.terms(terms)?);
-        let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
-        let quoted =
-            self.effects.quoted.iter().map(|&(module, rule)| self.quoted_rule(module, rule));
-        let mut rules: Vec<RuleId> = quoted.collect::<Outcome<_>>()?;
-        rules.sort_unstable();
-        rules.dedup();
-        rules.retain(|&rule| {
-            let parameters = &self.signature.rules[rule].parameters;
-            parameters.len() == types.len() && self.signature.fit(&types, parameters).is_some()
-        });
-        let mut cases = Vec::new();
-        for rule in rules {
-            let symbol = Code::atom(format!("#{}", &self.names[Entity::Rule(rule)]), Type::Rule);
-            cases.push((
-                subject.test("=", &symbol),
-                self.call_of(rule, terms, arguments.clone(), term.span)?,
-            ));
-        }
-        write_dispatch(page, &cases, "it is no rule that takes these arguments");
-        Ok(())
-    }
-
     /// Writes the rules that calls have asked for, and then those that nothing calls.
     pub(super) fn write_instances(&mut self) -> Outcome<HashMap<RuleId, Vec<Page>>> {
         self.write_pending()?;
@@ -281,15 +242,4 @@ impl Translator<'_> {
     pub(super) fn parameter(&mut self, written: &str, ty: &Type) -> String {
         format!("{}: {}", self.bind(written, ty.clone()), self.optional_type(ty))
     }
-}
-
-/// Writes one rule, which makes the first call whose guard holds, and faults if none does.
-pub fn write_dispatch(page: &mut Page, cases: &[(Code, String)], complaint: &str) {
-    let mut keyword = "if";
-    for (guard, call) in cases {
-        page.equation(&format!("{keyword} {} then", guard.text), call);
-        keyword = "elseif";
-    }
-    page.line(&format!("{keyword} undef then skip // A fault: {complaint}."));
-    page.line("endif");
 }

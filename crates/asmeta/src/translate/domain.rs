@@ -7,9 +7,9 @@ use rasm_syntax::Span;
 
 use super::Translator;
 use super::code::{Code, Level, listed};
+use super::collection::enclosed;
 use super::literal::consecutive;
 use super::page::Page;
-use super::term::enclosed;
 use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
 use crate::model::signature::{DomainId, Entity};

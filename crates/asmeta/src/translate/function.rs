@@ -159,6 +159,12 @@ impl Translator<'_> {
             declared.above.iter().chain(&declared.beside).chain(&definition.comments.above);
         remarks.for_each(|line| page.comment(line));
 
+        let is_constant =
+            function.declaration.kind == FunctionKind::Static && function.parameters.is_empty();
+        if is_constant && self.signature.abstract_root(&function.result).is_some() {
+            let message = "Asmeta's simulator ignores this definition, and makes a new element";
+            self.notice(definition.name.span, message);
+        }
         let mut parameters = Vec::new();
         if self.takes_agent(id) {
             parameters.push(self.parameter(SELF, &Type::Declared(AGENT)));
@@ -209,7 +215,17 @@ impl Translator<'_> {
         let (variables, generators) =
             self.scoped(|t| t.enumeration(&function.parameters, &[], span))?;
         let value = Code::atom(applied(&name, variables.iter().map(|it| &**it)), Type::Any);
-        let claim = value.test("=", &Code::undef()).test("or", &value.test("in", &allowed)).text;
+        let mut claim = value.test("=", &Code::undef()).test("or", &value.test("in", &allowed));
+        // Asmeta checks updates, but no initial value.
+        if let Some((_, initial)) = function.definition
+            && literal::integer(&initial.body).is_none()
+            && !initial.names_parameter()
+            && !self.effects.reads_state(&initial.body)
+        {
+            claim =
+                claim.test("or", &value.test("=", &self.term_as(&initial.body, &function.result)?));
+        }
+        let claim = claim.text;
         let claim =
             if variables.is_empty() { claim } else { format!("forall {generators} holds {claim}") };
         let name = self.names.fresh(&format!("{name}_in_{}", allowed.text));

@@ -32,6 +32,11 @@ const imod(a: Int?, b: Int?): Int? =
 const rtoi(x: Float?): Int? = if (x < 0.0) = true then ceil(x) else floor(x) endif",
     ),
     (
+        "text_of",
+        &["string"],
+        "const text_of(x): String = if x = undef then \"undef\" else string(x) endif",
+    ),
+    (
         "slice",
         &["at", "size"],
         "// The elements from position `from` to just before `to`.

@@ -2,7 +2,8 @@
 
 use crate::syntax::ast::{Branches, Collection, Term, TermKind};
 
-fn integer(term: &Term) -> Option<i64> {
+/// The value of a number, with or without a sign.
+pub fn integer(term: &Term) -> Option<i64> {
     let unsigned = |term: &Term| match term.kind {
         TermKind::Integer(number) | TermKind::Natural(number) => Some(number),
         _ => None,

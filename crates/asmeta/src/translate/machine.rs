@@ -1,16 +1,13 @@
-//! The machine as a whole: its parts in order, its invariants, its agents and its main rule.
+//! The machine as a whole: its parts in order, its invariants and its main rule.
 
 use super::Translator;
-use super::call::write_dispatch;
 use super::code::Code;
 use super::names::of_machine;
 use super::page::Page;
-use super::scope::SELF;
 use crate::RefusalKind;
 use crate::error::Outcome;
 use crate::model::ModuleId;
 use crate::model::effects::Source;
-use crate::model::signature::AGENT;
 use crate::model::types::Type;
 use crate::syntax::ast::{Invariant, Name};
 
@@ -159,36 +156,6 @@ impl Translator<'_> {
         }
         page.equation(&format!("invariant {name}:"), &claim.text);
         None
-    }
-
-    /// The rule that runs the program of an agent.
-    fn programs(&mut self) -> Outcome<Page> {
-        let signature = self.signature;
-        let mut programs = Vec::new();
-        for (domain, call) in
-            signature.model.initial_state().iter().flat_map(|state| &state.programs)
-        {
-            programs.push((
-                Type::Declared(signature.domain(self.scope.module, domain)?),
-                domain.span,
-                call,
-            ));
-        }
-        // An agent runs the program of the least domain that it is in, and of two the later.
-        programs.reverse();
-        programs.sort_by_key(|(domain, ..)| std::cmp::Reverse(signature.lineage(domain).len()));
-        self.scoped(|t| {
-            let mut page = Page::default();
-            let parameter = t.parameter(SELF, &Type::Declared(AGENT));
-            let mut cases = Vec::new();
-            for (domain, span, call) in programs {
-                let guard = t.agent(span).test("in", &t.elements(&domain, span)?);
-                cases.push((guard, t.rule_text(call)?.trim_end().to_owned()));
-            }
-            page.open(&format!("rule {}({parameter}) =", t.names.own("program")));
-            write_dispatch(&mut page, &cases, "the agent has no program");
-            Ok(page)
-        })
     }
 
     fn main_rule(&mut self, input_checks: &[String]) -> Outcome<Page> {

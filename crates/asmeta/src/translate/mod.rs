@@ -1,8 +1,12 @@
 //! Writes a model as rASM source.
 
 mod application;
+mod binding;
 mod call;
 mod code;
+mod collection;
+mod compound;
+mod dispatch;
 mod domain;
 mod function;
 mod helpers;
@@ -23,7 +27,7 @@ use rasm_syntax::{Limit, Limits, Sources, Span};
 use crate::error::Outcome;
 use crate::model::Model;
 use crate::model::effects::Effects;
-use crate::model::signature::{DomainId, FunctionId, Signature};
+use crate::model::signature::{DomainId, FunctionId, RuleId, Signature};
 use crate::syntax::ast::Rule;
 use crate::{Notice, RefusalKind, Translation};
 pub use application::Location;
@@ -31,6 +35,9 @@ use call::Instances;
 use initial::Start;
 use names::Names;
 use scope::Scope;
+
+/// What building a text costs besides its bytes.
+const OVERHEAD: u64 = 128;
 
 /// The state of one translation.
 pub struct Translator<'m> {
@@ -41,6 +48,7 @@ pub struct Translator<'m> {
     scope: Scope,
     start: Start,
     instances: Instances,
+    quoted_rules: Vec<RuleId>,
     /// The background functions and the helpers that the text calls.
     needed: BTreeSet<&'static str>,
     /// The functions that are left out since they use temporal operators.
@@ -121,6 +129,7 @@ impl<'m> Translator<'m> {
             scope: Scope::new(signature.model.main()),
             start: Start::default(),
             instances: Instances::default(),
+            quoted_rules: Vec::new(),
             needed: BTreeSet::new(),
             temporal: HashSet::new(),
             named_domains: HashSet::new(),
@@ -129,6 +138,7 @@ impl<'m> Translator<'m> {
             notices: Vec::new(),
             allowance: limits.source_size.saturating_mul(16),
         };
+        translator.quoted_rules = translator.all_quoted_rules()?;
         translator.plan_start()?;
         Ok(translator)
     }
@@ -139,7 +149,7 @@ impl<'m> Translator<'m> {
 
     /// Accounts for a text that was built for what is at `span`.
     fn spend(&mut self, text: &str, span: Span) -> Outcome<()> {
-        self.allowance = self.allowance.saturating_sub(text.len() as u64);
+        self.allowance = self.allowance.saturating_sub(OVERHEAD + text.len() as u64);
         self.check_length(text, span)
     }
 

@@ -1,23 +1,16 @@
-//! Terms, other than applications.
+//! Terms in general, and those with branches.
 
-use rasm_syntax::{Span, deeper};
+use rasm_syntax::deeper;
 
 use super::Translator;
-use super::code::{Code, Level, WIDTH, indented, listed};
+use super::code::{Code, Level, WIDTH, listed};
+use super::collection::enclosed;
 use crate::RefusalKind;
-use crate::error::{Outcome, unsupported};
+use crate::error::Outcome;
+use crate::model::effects::names_in;
 use crate::model::signature::Entity;
 use crate::model::types::Type;
-use crate::syntax::ast::{
-    Bindings, Branches, Collection, DomainTerm, Name, Quantifier, Term, TermKind,
-};
-
-/// `x in D, y in E`, and the guard if it says anything.
-pub struct Ranges {
-    pub variables: Vec<String>,
-    generators: String,
-    guard: Option<Code>,
-}
+use crate::syntax::ast::{Branches, DomainTerm, Term, TermKind};
 
 impl Translator<'_> {
     pub fn term(&mut self, term: &Term) -> Outcome<Code> {
@@ -166,13 +159,8 @@ impl Translator<'_> {
 
     /// Whether `term` is as quickly read and evaluated as a variable would be.
     fn is_cheap(&self, term: &Term, code: &Code) -> bool {
-        let mut is_cheap = code.text.len() <= WIDTH / 3;
-        term.walk(&mut |part| {
-            if let TermKind::Apply(function, _) = &part.kind {
-                is_cheap &= !self.signature.is_computed(&function.text);
-            }
-        });
-        is_cheap
+        code.text.len() <= WIDTH / 3
+            && !names_in(term).iter().any(|name| self.signature.is_computed(name))
     }
 
     fn chain(
@@ -187,139 +175,4 @@ impl Translator<'_> {
         let cases: Vec<_> = guards.into_iter().zip(values).collect();
         Ok(Code::conditional(&cases, &otherwise, ty))
     }
-
-    /// Binds the variables of a `let`, and gives their definitions.
-    pub(super) fn local_values(&mut self, values: &[(Name, Term)]) -> Outcome<Vec<String>> {
-        let define = |(variable, value): &(Name, Term)| {
-            let value = self.term(value)?;
-            Ok(value.bound_to(&self.bind(&variable.text, value.ty.clone())))
-        };
-        values.iter().map(define).collect()
-    }
-
-    /// Binds the variables of `bindings`.
-    pub(super) fn ranges(&mut self, bindings: &Bindings) -> Outcome<Ranges> {
-        let (mut variables, mut generators) = (Vec::new(), Vec::new());
-        for (variable, range) in &bindings.ranges {
-            let code = self.term(range)?;
-            let element = match self.signature.base(&code.ty) {
-                Type::Collection(_, element) => (**element).clone(),
-                Type::Any | Type::Undef => Type::Any,
-                other => {
-                    let found = self.signature.written([other]);
-                    let message = format!("expected a collection, found a term of {found}");
-                    return Err(RefusalKind::Type.at(range.span, message));
-                }
-            };
-            let name = self.bind(&variable.text, element);
-            generators.push(format!("{name} in {}", code.operand(Level::Range)));
-            variables.push(name);
-        }
-        let guard = bindings.guard.as_deref().map(|guard| self.condition(guard)).transpose()?;
-        let generators = listed(generators.iter().map(|generator| &**generator));
-        Ok(Ranges { variables, generators, guard: guard.filter(|guard| guard.text != "true") })
-    }
-
-    fn quantified(&mut self, quantifier: Quantifier, bindings: &Bindings) -> Outcome<Code> {
-        let ranges = self.ranges(bindings)?;
-        let claim = ranges.guard.as_ref().map_or("true", |guard| &guard.text);
-        let space = if ranges.generators.len() + claim.len() > WIDTH { "\n    " } else { " " };
-        let (generators, claim) = (&ranges.generators, indented(claim));
-        let text = match quantifier {
-            Quantifier::Forall => format!("forall {generators} holds{space}{claim}"),
-            Quantifier::Exists => format!("exists {generators} with{space}{claim}"),
-            Quantifier::ExistsUnique => {
-                let witnesses =
-                    enclosed(Collection::Sequence, &format!("1 for {}", ranges.text()), Type::Any);
-                return Ok(self
-                    .builtin("size", &[&witnesses], Type::Integer)
-                    .test("=", &Code::int(1)));
-            }
-        };
-        Ok(Code::new(text, Level::Open, Type::Boolean))
-    }
-
-    fn interval(&mut self, kind: Collection, bounds: &[Term], span: Span) -> Outcome<Code> {
-        let bounds = self.terms(bounds)?;
-        let (bounds, element) = self.alike(bounds);
-        let is_real = *self.signature.base(&element) == Type::Real;
-        if !is_real && !self.signature.base(&element).is_whole() {
-            return Err(unsupported(span, "an interval of anything but numbers"));
-        }
-        let (first, last, ty) = (&bounds[0], &bounds[1], element.clone().collected(kind));
-        let stride = bounds.get(2).map_or("1", |stride| &stride.text);
-        if is_real {
-            let elements = summed([&first.text, &last.text, stride]).ok_or_else(|| {
-                unsupported(span, "an interval of reals that is long, or not given by literals,")
-            })?;
-            return Ok(enclosed(kind, &listed(elements.iter().map(|it| &**it)), element));
-        }
-        if stride != "1" {
-            if !stride.parse().is_ok_and(|stride: i64| stride > 0) {
-                return Err(unsupported(span, "an interval whose stride is no positive literal"));
-            }
-            let (index, first) = (self.scoped(|t| t.local("i")), first.operand(Level::Product));
-            let steps = format!("({} - {first}) div {stride}", last.operand(Level::Sum));
-            return Ok(enclosed(
-                kind,
-                &format!("{first} + {stride} * {index} for {index} in 0..={steps}"),
-                element,
-            ));
-        }
-        let range = first.infix("..=", last, ty.clone());
-        Ok(match kind {
-            Collection::Set => range,
-            Collection::Sequence => self.builtin("to_list", &[&range], ty),
-            Collection::Bag => self.builtin("to_multiset", &[&range], ty),
-        })
-    }
-
-    /// A map is the set of its pairs.
-    fn map(&mut self, pairs: &[(Term, Term)]) -> Outcome<Code> {
-        let keys = self.terms(pairs.iter().map(|(key, _)| key))?;
-        let values = self.terms(pairs.iter().map(|(_, value)| value))?;
-        let ((keys, key), (values, value)) = (self.alike(keys), self.alike(values));
-        let mut seen = std::collections::HashSet::new();
-        if let Some(repeat) = keys.iter().position(|key| !seen.insert(&key.text)) {
-            return Err(unsupported(pairs[repeat].0.span, "a key that is twice in a map"));
-        }
-        let pairs =
-            keys.into_iter().zip(values).map(|pair| Code::tuple(<[_; 2]>::from(pair).into()));
-        let pairs: Vec<Code> = pairs.collect();
-        let text = format!("{{{}}}", listed(pairs.iter().map(|pair| &*pair.text)));
-        Ok(Code::atom(text, Type::Map(Box::new([key, value]))))
-    }
-}
-
-impl Ranges {
-    pub fn text(&self) -> String {
-        match &self.guard {
-            Some(guard) => {
-                format!("{} with {}", self.generators, guard.operand(Level::Implication))
-            }
-            None => self.generators.clone(),
-        }
-    }
-}
-
-/// `inside`, in the brackets of a collection of `element`.
-pub fn enclosed(kind: Collection, inside: &str, element: Type) -> Code {
-    let text = match kind {
-        Collection::Sequence => format!("[{inside}]"),
-        Collection::Set => format!("{{{inside}}}"),
-        Collection::Bag => format!("{{|{inside}|}}"),
-    };
-    Code::atom(text, element.collected(kind))
-}
-
-/// The elements of an interval of reals. Asmeta adds the stride again and again, rounding each time.
-fn summed(literals: [&str; 3]) -> Option<Vec<String>> {
-    const MOST: usize = 10_000;
-    let [first, last, stride] =
-        literals.map(|text| text.parse().ok().filter(|it: &f64| it.is_finite()));
-    let (last, stride) = (last?, stride?);
-    let elements = std::iter::successors(Some(first?), |element| Some(element + stride));
-    let elements: Vec<_> =
-        elements.take_while(|&it| it <= last).take(MOST + 1).map(|it| format!("{it:?}")).collect();
-    (elements.len() <= MOST).then_some(elements)
 }
