@@ -2,6 +2,7 @@
 
 mod blocks;
 mod clock;
+mod embedded;
 mod explain;
 mod failure;
 mod pick;
@@ -19,7 +20,7 @@ use crate::error::Outcome;
 use crate::model::{Model, add_file, add_text, beside};
 use crate::{Notice, Refusal, is_asmetal};
 pub use failure::{Failure, FailureKind};
-use plan::Plan;
+use plan::{Plan, Subject};
 
 /// An Avalla scenario for an AsmetaL model or a rASM machine, ready to run.
 pub struct Scenario {
@@ -60,7 +61,11 @@ impl Scenario {
 
     /// Those of the translation of its model.
     pub fn notices(&self) -> &[Notice] {
-        self.plan.translation.as_ref().map_or(&[], |translation| &translation.notices)
+        if let Subject::Imported(translation) = &self.plan.subject {
+            &translation.notices
+        } else {
+            &[]
+        }
     }
 
     /// Runs it on a new machine as far as its first failure, and gives the machine if there is none.
@@ -89,8 +94,12 @@ fn prepare(
     let plan = if is_asmetal(&model_path) {
         let model = Model::load(&model_path, script.model.span, sources, limits)?;
         Plan::for_asmetal(&model_path, &model, &commands, sources, limits)?
+    } else if model_path.extension().is_some_and(|extension| extension == "rs") {
+        let file = add_file(&model_path, script.model.span, sources, limits)?;
+        let subject = Subject::Embedded(embedded::machine_in(sources, file, script.model.span)?);
+        Plan::for_rasm(&model_path, subject, &commands, sources)
     } else {
-        Plan::for_rasm(&model_path, &commands, sources)
+        Plan::for_rasm(&model_path, Subject::File, &commands, sources)
     };
     Ok((script.name.clone(), plan))
 }

@@ -14,11 +14,20 @@ use crate::{RefusalKind, Translation};
 
 pub struct Plan {
     pub model: PathBuf,
-    /// `None` if the model is rASM.
-    pub translation: Option<Translation>,
+    pub subject: Subject,
     /// The rule that completes the initial state once the first inputs are set, if any does.
     pub start: Option<String>,
     pub actions: Vec<(Span, Action)>,
+}
+
+/// Where the machine comes from.
+pub enum Subject {
+    /// The model is a rASM file.
+    File,
+    /// The model is Rust, with this machine in it.
+    Embedded(String),
+    /// The model is AsmetaL.
+    Imported(Translation),
 }
 
 /// A command, with its terms and rules in rASM.
@@ -40,7 +49,12 @@ pub enum Action {
 }
 
 impl Plan {
-    pub fn for_rasm(model: &Path, commands: &[Command], sources: &Sources) -> Self {
+    pub fn for_rasm(
+        model: &Path,
+        subject: Subject,
+        commands: &[Command],
+        sources: &Sources,
+    ) -> Self {
         let text = |span: &Span| {
             let file = sources.text(span.source).unwrap_or_default();
             file[span.start as usize..span.end as usize].to_owned()
@@ -60,7 +74,7 @@ impl Plan {
             }
         };
         let actions = commands.iter().map(|command| (command.span, action(command))).collect();
-        Self { model: model.to_owned(), translation: None, start: None, actions }
+        Self { model: model.to_owned(), subject, start: None, actions }
     }
 
     pub fn for_asmetal(
@@ -82,8 +96,8 @@ impl Plan {
                 *places = translated_places(&places[0], &translated.choices, *span)?;
             }
         }
-        let translation = Some(translated.translation);
-        Ok(Self { model: path.to_owned(), translation, start: translated.start, actions })
+        let subject = Subject::Imported(translated.translation);
+        Ok(Self { model: path.to_owned(), subject, start: translated.start, actions })
     }
 }
 

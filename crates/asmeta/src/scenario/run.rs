@@ -7,7 +7,7 @@ use rasm_syntax::{Label, Span, Symbol, Value, print_term};
 use super::explain::{explain, parsed};
 use super::failure::Stop;
 use super::pick::{self, Pick};
-use super::plan::{Action, Plan};
+use super::plan::{Action, Plan, Subject};
 use super::{FailureKind, clock};
 use crate::translation_name;
 
@@ -17,21 +17,22 @@ pub fn run(
     configure: impl FnOnce(&mut Machine),
     patience: u64,
 ) -> Result<Machine, Stop> {
-    let made = match &plan.translation {
-        Some(translation) => {
+    let made = match &plan.subject {
+        Subject::Imported(translation) => {
             builder.named_source(&translation_name(&plan.model), &translation.source)
         }
-        None => builder.file(&plan.model),
+        Subject::Embedded(text) => builder.named_source(&plan.model.to_string_lossy(), text),
+        Subject::File => builder.file(&plan.model),
     };
     let message = format!("`{}` cannot be loaded", plan.model.display());
     let mut machine = made.map_err(|error| Stop { message, ..error.into() })?;
     configure(&mut machine);
 
     let sets_time = |(_, action): &(Span, Action)| matches!(action, Action::Set { location, .. } if clock::unit(location).is_some());
-    let time = match plan.translation {
-        None => Time::Unknown,
-        Some(_) if plan.actions.iter().any(sets_time) => Time::Set,
-        Some(_) => Time::Ticking,
+    let time = match plan.subject {
+        Subject::File | Subject::Embedded(_) => Time::Unknown,
+        Subject::Imported(_) if plan.actions.iter().any(sets_time) => Time::Set,
+        Subject::Imported(_) => Time::Ticking,
     };
     let mut run = Run {
         machine,

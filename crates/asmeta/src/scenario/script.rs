@@ -41,6 +41,12 @@ pub fn parse(sources: &Sources, file: Span) -> Outcome<Script> {
     Scanner { text, file, offset: 0 }.script()
 }
 
+/// What is between the `{` before `offset` and its `}`.
+pub fn braced(sources: &Sources, file: Span, offset: usize) -> Outcome<Span> {
+    let text = sources.text(file.source).unwrap_or_default();
+    Scanner { text, file, offset }.phrase("}")
+}
+
 struct Scanner<'a> {
     text: &'a str,
     file: Span,
@@ -191,7 +197,8 @@ impl<'a> Scanner<'a> {
         let (start, mut last, mut braces) = (self.offset, self.offset, 0_usize);
         while !(braces == 0 && self.rest().starts_with(end)) {
             let rest = self.rest();
-            let Some(next) = rest.chars().next().filter(|&c| c != ';' || braces > 0) else {
+            let Some(next) = rest.chars().next().filter(|&c| c != ';' || braces > 0 || end != ":=")
+            else {
                 self.offset = start;
                 return Err(self.complaint(format!("this is not followed by `{end}`")));
             };

@@ -1,24 +1,44 @@
 //! Avalla.
 
 use std::fs;
+use std::path::Path;
 
 use rasm_asmeta::{FailureKind, RefusalKind, Scenario};
+use rasm_runtime::{Engine, Machine};
 use rasm_syntax::Limits;
 
 use crate::support::{ENGINES, in_models, run, scenario};
 
-#[test]
-fn those_beside_the_models_pass() {
-    let paths = fs::read_dir(in_models("")).unwrap().map(|entry| entry.unwrap().path());
+/// Runs the scenarios in `folder`, of which there are at least `count`.
+fn assert_all_pass(folder: &Path, count: usize) {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let paths: Vec<_> =
         paths.filter(|path| path.extension().is_some_and(|it| it == "avalla")).collect();
-    assert_eq!(paths.len(), 5);
+    assert!(paths.len() >= count);
     for path in paths {
         let scenario = Scenario::from_file(&path, &Limits::default()).unwrap();
         for engine in ENGINES {
-            assert!(run(&scenario, engine).unwrap().steps() > 0);
+            let machine =
+                scenario.run(Machine::builder(), |it| it.set_engine(engine), 1000).unwrap();
+            assert_eq!(machine.stats().jit_steps > 0, engine == Engine::Jit, "{}", scenario.name());
         }
     }
+}
+
+#[test]
+fn those_beside_the_models_pass() {
+    assert_all_pass(&in_models(""), 5);
+}
+
+#[test]
+fn those_of_the_examples_pass() {
+    assert_all_pass(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples"), 7);
+}
+
+#[test]
+fn a_rust_file_without_a_machine_is_refused() {
+    let refusal = scenario("../main.rs", "").err().unwrap();
+    assert_eq!((refusal.kind(), refusal.position().unwrap().line), (RefusalKind::Name, 1));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `rasm` command, run as a user runs it.
 
 #[cfg(unix)]
+mod asmeta;
 mod browser;
 mod formatting;
 mod manual;
