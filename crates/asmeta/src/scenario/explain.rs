@@ -1,7 +1,7 @@
 //! Finds the values that show why a claim is not true.
 
 use rasm_runtime::Machine;
-use rasm_syntax::{Label, Sources, Tree, Value, parse_term, print_any, print_term};
+use rasm_syntax::{Sources, Tree, Value, parse_term, print_any, print_term};
 
 /// The two sides of the first comparison in `claim` that fails, or else its `value`.
 pub fn explain(machine: &mut Machine, claim: &str, value: &Value) -> Vec<(&'static str, String)> {
@@ -17,9 +17,12 @@ fn sides(machine: &mut Machine, claim: &Tree) -> Option<Vec<(&'static str, Strin
     if conjuncts.len() > 1 {
         values.push(("in", print_term(culprit)));
     }
-    let is_literal = |term: &Tree| term.form() == Some(Label::Const);
+    let mut is_literal =
+        |term: &Tree| value(term).is_some_and(|it| it.to_string() == print_term(term));
     let labelled = match culprit.application() {
-        Some(("=", [left, right])) if is_literal(left) => [("expected", left), ("actual", right)],
+        Some(("=", [left, right])) if is_literal(left) && !is_literal(right) => {
+            [("expected", left), ("actual", right)]
+        }
         Some(("=", [left, right])) => [("expected", right), ("actual", left)],
         Some(("!=" | "<" | "<=" | ">" | ">=" | "in", [left, right])) => {
             [("left", left), ("right", right)]
@@ -29,8 +32,11 @@ fn sides(machine: &mut Machine, claim: &Tree) -> Option<Vec<(&'static str, Strin
             return Some(values);
         }
     };
-    for (label, term) in labelled {
-        values.push((label, shown(&value(term)?)));
+    let sides = [value(labelled[0].1)?, value(labelled[1].1)?];
+    // Different trees may stand for the same source, as `rule<r>` and `r` do.
+    let look_alike = sides[0] != sides[1] && shown(&sides[0]) == shown(&sides[1]);
+    for ((label, _), side) in labelled.into_iter().zip(sides) {
+        values.push((label, if look_alike { side.to_string() } else { shown(&side) }));
     }
     Some(values)
 }

@@ -75,6 +75,7 @@ fn a_failure_names_its_command_and_the_values() {
             2,
             "expected: 1 + x\n  actual: face",
         ),
+        ("dice.rasm", "check rule(pgm) = drop { roll };", Check, 2, "actual: rule<call<"),
         ("dice.rasm", "check totl = 0;", Refused, 2, "totl"),
         ("dice.rasm", "exec total := 1 total := 2;", Fault, 2, "fault[clash]"),
     ] {
