@@ -145,7 +145,7 @@ pub enum TermKind {
     Tuple(Vec<Term>),
     If(Branches<Term>),
     Switch(Box<Term>, Branches<Term>),
-    Let(Vec<(Name, Term)>, Box<Term>),
+    Let(Values, Box<Term>),
     Quantified(Quantifier, Bindings),
     Listed(Collection, Vec<Term>),
     /// The first and the last element, and the stride if there is one.
@@ -155,6 +155,9 @@ pub enum TermKind {
     /// `<<r_name(D)>>`
     Rule(DomainTerm),
 }
+
+/// The variables of a `let`, each with its term.
+pub type Values = Vec<(Name, Term)>;
 
 /// The guarded branches of an `if` chain, or the cases of a `switch`.
 pub struct Branches<T> {
@@ -199,7 +202,7 @@ pub enum RuleKind {
     Switch(Term, Branches<Rule>),
     Forall(Bindings, Box<Rule>),
     Choose(Bindings, Box<Rule>, Option<Box<Rule>>),
-    Let(Vec<(Name, Term)>, Box<Rule>),
+    Let(Values, Box<Rule>),
     Extend(DomainTerm, Vec<Name>, Box<Rule>),
     While(Term, Box<Rule>),
     /// `r[a]`, whose arguments pass by name.

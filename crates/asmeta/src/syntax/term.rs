@@ -1,7 +1,9 @@
 //! Terms.
 
 use super::Parser;
-use super::ast::{Bindings, Branches, Collection, DomainTerm, Name, Quantifier, Term, TermKind};
+use super::ast::{
+    Bindings, Branches, Collection, DomainTerm, Name, Quantifier, Term, TermKind, Values,
+};
 use super::lexer::{Kind, unquoted};
 use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
@@ -216,7 +218,7 @@ impl Parser<'_> {
     pub(super) fn local_values<T>(
         &mut self,
         body: fn(&mut Self) -> Outcome<T>,
-    ) -> Outcome<(Vec<(Name, Term)>, Box<T>)> {
+    ) -> Outcome<(Values, Box<T>)> {
         self.bump();
         self.expect("(")?;
         let values = self.list(|p| p.variable_and_term("="))?;

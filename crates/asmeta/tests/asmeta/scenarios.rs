@@ -80,7 +80,7 @@ fn a_failure_names_its_command_and_the_values() {
         ("dice.rasm", "exec total := 1 total := 2;", Fault, 2, "fault[clash]"),
     ] {
         for engine in ENGINES {
-            let failure = run(&scenario(model, commands).unwrap(), engine).err().expect(commands);
+            let failure = run(&scenario(model, commands).unwrap(), engine).expect_err(commands);
             assert_eq!(
                 (failure.kind(), failure.position().unwrap().line),
                 (kind, line),
