@@ -190,3 +190,28 @@ fn a_machine_goes_on_once_its_limit_is_raised() {
     counter.step().unwrap();
     assert_eq!(shown(&mut counter, "n"), "100");
 }
+
+#[test]
+fn the_work_of_an_invariant_does_not_count_against_later_steps() {
+    let mut checked = machine(
+        "controlled n: Int = 0
+        invariant large: forall i in 0..100000 holds i + n >= 0
+        rule main = n := n + 1",
+    );
+    checked.set_engine(Engine::Jit);
+    checked.set_limits(with(Limit::Work, 1_000_000));
+    checked.run(100).unwrap();
+    assert_eq!(shown(&mut checked, "n"), "100");
+}
+
+#[test]
+fn single_steps_give_back_the_rows_that_they_empty() {
+    let mut window = machine(
+        "controlled n: Int = 0  controlled name(Int): String?
+        rule main = name(n) := string(n)  name(n - 1) := undef  n += 1",
+    );
+    window.set_engine(Engine::Jit);
+    window.set_limits(with(Limit::Memory, MEGABYTE));
+    (0..50_000).try_for_each(|_| window.step()).unwrap();
+    assert_eq!(shown(&mut window, "size([k for k with name(k) != undef])"), "1");
+}

@@ -1,7 +1,7 @@
 //! The routine that takes steps.
 //!
 //! A small program is inlined into one loop that keeps its scalars in variables, and commits them
-//! itself. It returns early, with the tag 1, only for a step that the runtime has to finish. A large
+//! itself. It returns with the tag 1 for a step that the runtime has to finish. A large
 //! program is a unit for each named rule, and the runtime finishes every step.
 
 use std::mem;
@@ -16,6 +16,7 @@ use crate::{Method, Pass, Plan, Unit};
 /// The most terms and rules of a program that becomes one loop.
 const LARGEST_LOOP: u64 = 1500;
 
+const DONE: Stmt = Stmt::Return([Operand::ZERO; 2]);
 const UNFINISHED: Stmt = Stmt::Return([Operand::Int(1), Operand::ZERO]);
 
 pub(crate) fn steps<'a>(plan: &'a Plan<'a>) -> Unit {
@@ -54,11 +55,19 @@ impl Lower<'_> {
         self.bare_loop(Operand::ZERO, steps, None, &mut |this, taken| {
             this.open_lanes(&slots);
             this.inline(FunctionId::MAIN);
-            if this.finish_step(&slots) {
-                let next = this.b.binary(Binary::Add, taken, 1);
-                let left = this.b.binary(Binary::Subtract, steps, next);
-                this.b.store(Register::Steps, left);
+            let is_dirty = this.is_dirty_since(0);
+            this.when(is_dirty, |this| this.hand_over(&slots));
+            let dirt = this.here.dirt;
+            if !this.invariants_ahead(&slots) {
+                return this.hand_over(&slots);
             }
+            this.commit(&slots);
+            let next = this.b.binary(Binary::Add, taken, 1);
+            let left = this.b.binary(Binary::Subtract, steps, next);
+            this.b.store(Register::Steps, left);
+            // What the runtime has counted for the invariants must not count against the next step.
+            let is_dirty = this.is_dirty_since(dirt);
+            this.when(is_dirty, |this| this.b.push(DONE));
         });
     }
 
@@ -67,15 +76,17 @@ impl Lower<'_> {
         self.in_scope(Scope::new(function, body), |this| this.part(body.root))
     }
 
-    /// Commits the scalars, or leaves the step to the runtime. Says whether it can ever commit.
-    fn finish_step(&mut self, slots: &[FunctionId]) -> bool {
-        let dirty = if self.here.dirt == 0 { Operand::ZERO } else { self.b.load(Register::Dirty) };
-        let is_dirty = self.b.is_set(dirty);
-        self.when(is_dirty, |this| this.hand_over(slots));
-        if !self.invariants_ahead(slots) {
-            self.hand_over(slots);
-            return false;
+    /// Whether the runtime has had a part in this step, if code since the count was `dirt` can give
+    /// it one.
+    fn is_dirty_since(&mut self, dirt: u64) -> Operand {
+        if self.here.dirt == dirt {
+            return Operand::FALSE;
         }
+        let dirty = self.b.load(Register::Dirty);
+        self.b.is_set(dirty)
+    }
+
+    fn commit(&mut self, slots: &[FunctionId]) {
         for &function in slots {
             let next = self.here.lanes[&function].next;
             self.copy(next, self.stored_cell(function, Operand::ZERO));
@@ -85,9 +96,9 @@ impl Lower<'_> {
             let full = self.b.load(Register::FullFuel);
             self.b.store(Register::Fuel, full);
         }
-        true
     }
 
+    /// Leaves the step to the runtime to finish.
     fn hand_over(&mut self, slots: &[FunctionId]) {
         for &function in slots {
             let (own, stored) = (self.here.lanes[&function], self.stored_lane(function));

@@ -31,6 +31,8 @@ impl Machine {
     #[inline(never)]
     fn conclude_direct_step(&mut self, exit: Exit) -> Result<(), Fault> {
         let attempt = self.conclude(exit, 1, None);
+        // Other steps sweep as they prepare. The update multiset may have added rows in this one.
+        self.store.sweep();
         self.after(attempt)
     }
 
