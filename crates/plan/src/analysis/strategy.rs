@@ -13,6 +13,8 @@ pub struct Strategy {
     pub method: Method,
     /// Whether a step may update one location twice. Then its shared updates are of one family.
     pub may_meet: bool,
+    /// Whether its shared updates, if it has any, all add or subtract.
+    pub adds: bool,
     /// Whether each location records how it was updated: to find clashes, and so that the runtime
     /// notices if the update multiset has the location too.
     pub is_marked: bool,
@@ -51,7 +53,12 @@ pub(crate) fn strategies(
         all[function.index()] = layouts[function.index()].as_ref().map(|layout| {
             let is_native =
                 options.runs(Pass::Strategies) && is_native(program, function, layout, habits);
-            let multiset = Strategy { method: Method::Multiset, may_meet: true, is_marked: false };
+            let multiset = Strategy {
+                method: Method::Multiset,
+                may_meet: true,
+                adds: false,
+                is_marked: false,
+            };
             if is_native { strategy(layout, habits, &survey) } else { multiset }
         });
     }
@@ -88,7 +95,15 @@ fn strategy(layout: &Layout, habits: &Habits, survey: &Survey) -> Strategy {
         }
         _ => Method::Log,
     };
-    Strategy { method, may_meet: habits.may_meet, is_marked: is_marked || method == Method::Log }
+    let adds = habits.operators.iter().all(|(operator, _)| {
+        matches!(operator, Operator::Builtin(Builtin::Add | Builtin::Subtract))
+    });
+    Strategy {
+        method,
+        may_meet: habits.may_meet,
+        adds,
+        is_marked: is_marked || method == Method::Log,
+    }
 }
 
 /// The operator of a shared update, if it makes a value without a box of two such.

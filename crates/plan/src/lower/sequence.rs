@@ -15,7 +15,7 @@ use crate::layout::Encoding;
 /// The most terms and rules of a native sequence, which has to stay in one routine.
 const LARGEST: u64 = 1500;
 
-/// The scalars that a sequence updates, each with a variable that is not zero once it has.
+/// The scalars that a sequence updates, each with a variable that gathers the marks of its parts.
 type Targets = [(FunctionId, Var)];
 
 impl Lower<'_> {
@@ -88,7 +88,7 @@ impl Lower<'_> {
         for (function, marks) in targets {
             let marks = self.b.get(marks);
             let was_written = self.b.is_set(marks);
-            self.when(was_written, |this| this.write_alone(function, last[&function]));
+            self.when(was_written, |this| this.write_sequenced(function, last[&function], marks));
         }
     }
 

@@ -18,9 +18,10 @@ use crate::{Method, Pass, Strategy};
 pub(super) enum Mark {
     Assigned = 1,
     Shared = 2,
-    /// By a `seq`, of which it is not known whether it assigns or shares. It gets on with nothing.
-    Alone = 3,
 }
+
+/// The bits that marks take.
+const MARK_BITS: i64 = Mark::Assigned as i64 | Mark::Shared as i64;
 
 /// The next value of a scalar, which starts as its present one, and its mark.
 #[derive(Clone, Copy)]
@@ -159,8 +160,7 @@ impl Lower<'_> {
     /// Checks that `mark` gets on with `earlier`, and gives whether there was an earlier one.
     fn check_mark(&mut self, earlier: Operand, mark: Mark) -> Operand {
         let was_written = self.b.is_set(earlier);
-        let is_same =
-            if mark == Mark::Alone { Operand::FALSE } else { self.b.equal(earlier, mark as i64) };
+        let is_same = self.b.equal(earlier, mark as i64);
         self.b.check_if(was_written, is_same);
         was_written
     }
@@ -172,10 +172,44 @@ impl Lower<'_> {
         self.check_mark(earlier, mark)
     }
 
-    /// Gives a scalar the value that a `seq` has left in `last`.
-    pub(super) fn write_alone(&mut self, function: FunctionId, last: Cell) {
-        self.mark_lane(function, Mark::Alone);
-        self.copy(last, self.lane(function).next);
+    /// Collapses into a scalar what a `seq` has left in `last`, given the `marks` of all its parts.
+    pub(super) fn write_sequenced(&mut self, function: FunctionId, last: Cell, marks: Operand) {
+        let next = self.lane(function).next;
+        let Some(strategy) = self.strategy(function).filter(|strategy| strategy.may_meet) else {
+            self.mark_lane(function, Mark::Assigned);
+            return self.copy(last, next);
+        };
+        let assigned = self.b.binary(Binary::And, marks, Mark::Assigned as i64);
+        let is_assigned = self.b.is_set(assigned);
+        self.branch(is_assigned, |this, is_assigned| {
+            let mark = if is_assigned { Mark::Assigned } else { Mark::Shared };
+            let (was_written, new) = (this.mark_lane(function, mark), this.contents(last));
+            match mark {
+                Mark::Assigned => this.when(was_written, |this| this.check_agrees(next, new)),
+                Mark::Shared if strategy.adds && this.is_integer(function) => {
+                    let [old, _] = this.contents(this.cell(function, Operand::ZERO));
+                    let sum = this.b.binary(Binary::CheckedSubtract, new[0], old);
+                    return this.add_to_lane(function, sum);
+                }
+                // What other operators were given cannot be told from their result.
+                Mark::Shared => this.b.check_if(was_written, Operand::FALSE),
+            }
+            this.fill(next, new);
+        });
+    }
+
+    /// Whether every value of `function` is an `Int`.
+    fn is_integer(&self, function: FunctionId) -> bool {
+        matches!(self.layout(function).encoding, Encoding::Ordinal(Ordinal { tag: Tag::Int, .. }))
+    }
+
+    /// Adds `sum` to the next value of an integer scalar.
+    fn add_to_lane(&mut self, function: FunctionId, sum: Operand) {
+        let next = self.lane(function).next;
+        let [so_far, _] = self.contents(next);
+        let total = self.b.binary(Binary::CheckedAdd, so_far, sum);
+        let new = self.encoded(function, Val::int(total, Operand::TRUE));
+        self.fill(next, new);
     }
 
     /// Marks a cell, and gives whether it was marked before.
@@ -203,7 +237,7 @@ impl Lower<'_> {
         let marked = self.b.binary(Binary::Or, marks, own);
         self.b.store(address, marked);
         let shifted = self.b.binary(Binary::ShiftRight, marks, places);
-        let earlier = self.b.binary(Binary::And, shifted, Mark::Alone as i64);
+        let earlier = self.b.binary(Binary::And, shifted, MARK_BITS);
         self.check_mark(earlier, mark)
     }
 
@@ -249,12 +283,9 @@ impl Lower<'_> {
             _ => return false,
         };
         let &[Val::Ordinal { tag: Tag::Int, number, defined }] = operands else { return false };
-        let is_int = matches!(
-            self.layout(function).encoding,
-            Encoding::Ordinal(Ordinal { tag: Tag::Int, .. })
-        );
-        let is_possible =
-            is_int && self.runs(Pass::Tally) && self.b.known(defined) == Operand::TRUE;
+        let is_possible = self.is_integer(function)
+            && self.runs(Pass::Tally)
+            && self.b.known(defined) == Operand::TRUE;
         let Some(mut hoisted) = self
             .here
             .hoisted
@@ -293,11 +324,8 @@ impl Lower<'_> {
         tallies.iter().for_each(|(_, tally)| self.b.set(tally.var, 0));
         self.b.append(loops);
         for (function, tally) in tallies {
-            let next = self.lane(function).next;
-            let ([so_far, _], sum) = (self.contents(next), self.b.get(tally.var));
-            let total = self.b.binary(Binary::CheckedAdd, so_far, sum);
-            let new = self.encoded(function, Val::int(total, Operand::TRUE));
-            self.fill(next, new);
+            let sum = self.b.get(tally.var);
+            self.add_to_lane(function, sum);
         }
     }
 
@@ -305,7 +333,7 @@ impl Lower<'_> {
     pub(super) fn open_lanes(&mut self, functions: &[FunctionId]) {
         for &function in functions {
             let next = self.copy_of(self.cell(function, Operand::ZERO));
-            let mark = self.b.var_within(Ty::Int, Interval::new(0, Mark::Alone as i64));
+            let mark = self.b.var_within(Ty::Int, Interval::new(0, MARK_BITS));
             self.b.set(mark, 0);
             self.here.lanes.insert(function, Lane { next, mark: Holder::Var(mark) });
         }
