@@ -87,11 +87,16 @@ impl Lower<'_> {
         self.b.check(has_more);
         let left = self.b.binary(Binary::Subtract, depth, 1);
         self.b.store(Register::Depth, left);
+        self.watch_stack();
+        self.charge(Operand::Int(1));
+        depth
+    }
+
+    /// Stops if there is too little stack for another call.
+    pub(super) fn watch_stack(&mut self) {
         let (top, limit) = (self.b.stack_address(), self.b.load(Register::StackLimit));
         let is_out = self.b.binary(Binary::Less, top, limit);
         self.when(is_out, |this| _ = this.helper(Helper::OutOfStack, &[], &[]));
-        self.charge(Operand::Int(1));
-        depth
     }
 
     /// Whether [`call`](Self::call) can be used. A raised tree has no units to call.

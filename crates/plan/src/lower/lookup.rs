@@ -143,7 +143,6 @@ impl<'a> Lower<'a> {
         let words = key_words(keys, |position| generator.bound[position].is_some());
         // An index covers only the first 64 words of a key.
         self.b.check(Operand::Bool(part.len() == words.count_ones() as usize));
-        self.b.check_if(background_passes, Operand::FALSE);
         let (is_indexed, is_sorted) = (words != 0, demand.is_ordered);
         self.unit.indexes.extend(is_indexed.then_some((function, words)));
         let variables: Vec<VariableId> = generator
@@ -157,6 +156,7 @@ impl<'a> Lower<'a> {
             Enumeration::Rows { function, is_indexed, is_sorted, is_join },
         );
         self.when(exists, |this| {
+            this.b.check_if(background_passes, Operand::FALSE);
             let is_listed = is_indexed || is_sorted;
             let [from, to] = if is_listed {
                 let request =

@@ -6,6 +6,10 @@ use crate::ir::{Binary, Loop, Operand, Var};
 /// The most iterations that are paid for at once. An interrupt is noticed only in between.
 const LONGEST_RUN: i64 = 1 << 22;
 
+/// Compile time grows with the cube of how deeply loops nest. A step that gets deeper than this
+/// within one routine is left to the interpreter.
+const DEEPEST_LOOP: usize = 32;
+
 /// How the loops of one enumeration run.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Course {
@@ -98,6 +102,9 @@ impl<'a> Lower<'a> {
         note: Option<usize>,
         body: Iteration<'_, 'a>,
     ) {
+        if self.here.trips.len() > DEEPEST_LOOP {
+            return self.b.check(Operand::FALSE);
+        }
         let (open, index) = self.b.open_loop(from, to);
         body(self, index);
         let each = self.b.close_loop(open);

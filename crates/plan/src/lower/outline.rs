@@ -6,12 +6,15 @@ use std::mem;
 use rasm_semantics::{Part, RuleId, TermId};
 
 use super::{Lower, Val};
+use crate::Plan;
 use crate::ir::{Callee, Linkage};
 
 /// The terms and rules of a full routine.
 const FULL: u64 = 500;
 /// A call is hardly smaller than this many.
 const SMALLEST: usize = 24;
+/// So many rules in parallel move to another routine together.
+const MOST_MOVED_WHOLE: usize = 256;
 
 impl Lower<'_> {
     /// Whether updates go where only this routine can put them.
@@ -40,17 +43,25 @@ impl Lower<'_> {
     /// Says whether `rules` have gone into another routine.
     pub(super) fn outlined_rules(&mut self, rules: &[RuleId]) -> bool {
         let parts = rules.iter().map(|&rule| Part::Rule(rule));
-        let is_wanted = !self.keeps_updates() && self.wants_outlined(parts.clone());
+        let is_wanted = !self.keeps_updates() && self.wants_outlined(parts);
         if is_wanted {
-            let linkage = if self.is_raised() { Linkage::Term } else { Linkage::Rule };
-            self.outline(linkage, &parts.collect::<Vec<_>>(), |this| {
-                this.releasing(|this| {
-                    this.rules(rules);
-                    Val::Undef
-                })
-            });
+            // Each routine passes on what it has no room for. In halves, the calls nest only as
+            // deeply as the logarithm of the number of rules.
+            let halves = rules.chunks(rules.len().div_ceil(2).max(MOST_MOVED_WHOLE));
+            halves.for_each(|half| self.outline_rules(half));
         }
         is_wanted
+    }
+
+    fn outline_rules(&mut self, rules: &[RuleId]) {
+        let parts: Vec<Part> = rules.iter().map(|&rule| Part::Rule(rule)).collect();
+        let linkage = if self.is_raised() { Linkage::Term } else { Linkage::Rule };
+        self.outline(linkage, &parts, |this| {
+            this.releasing(|this| {
+                this.rules(rules);
+                Val::Undef
+            })
+        });
     }
 
     fn outline(
@@ -69,6 +80,11 @@ impl Lower<'_> {
             free.iter()
                 .zip(values)
                 .for_each(|(variable, value)| this.scope.values[variable.index()] = Some(value));
+            // Deep nesting makes a long chain of these. The runtime sets no limit for a small
+            // program or a raised tree.
+            if !matches!(this.unit.function, Plan::STEPS | Plan::RAISED) {
+                this.watch_stack();
+            }
             let result = build(this);
             this.give(result);
         });
