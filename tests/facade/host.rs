@@ -62,7 +62,7 @@ fn an_extern_that_misbehaves_is_a_fault() {
 
 #[test]
 fn a_seed_repeats_its_choices() {
-    let dice = machine("controlled n = 0  rule main = choose x in 0..1000000 do n := x endchoose");
+    let dice = machine("controlled n = 0  rule main = choose x in 0..1000 do n := x endchoose");
     let throw = |seed| {
         let mut dice = dice.clone();
         dice.set_seed(seed);
@@ -107,7 +107,7 @@ fn another_thread_interrupts_a_step_without_a_trace() {
         controlled drawn
         rule main =
             import x do name := x
-            choose x in 0..1000000 do drawn := x endchoose
+            choose x in 0..1000 do drawn := x endchoose
             found := started(rounds) and exists i in 0..rounds with i * drawn = -1";
     let (started, has_started) = mpsc::channel();
     let signal = move |_: &[Value]| Ok(started.send(()).is_ok().into());

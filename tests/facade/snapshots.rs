@@ -30,7 +30,7 @@ rule main =
     third := law(third + input)
     few(n) := Heat
     import x do born(x) := n
-    choose x in 0..1000000 do draws <<= append(x) endchoose
+    choose x in 0..1000 do draws <<= append(x) endchoose
     if n = 0 then
         mixed := [mixed, #a, {1, 3}, 0..1000, {|2, 2|}, @law, drop(1 + n), undef, "é\n"]
         @signature <<= right_extend(drop { controlled zeta: Int = 1 })

@@ -18,6 +18,15 @@ use crate::{Error, ErrorKind};
 /// | a tuple of two to eight | a tuple |
 /// | a list, a set or a multiset | `Vec` |
 /// | a set | `BTreeSet`, `HashSet` |
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// use rasm::FromValue;
+///
+/// let value = rasm::Machine::from_source("rule main = skip")?.eval("[(1, undef), (2, 0.5)]")?;
+/// assert_eq!(Vec::<(u8, Option<f64>)>::from_value(&value)?, [(1, None), (2, Some(0.5))]);
+/// # Ok::<(), rasm::Error>(())
+/// ```
 pub trait FromValue: Sized {
     /// Converts `value`. One that does not fit is an error of the kind [`ErrorKind::Type`].
     fn from_value(value: &Value) -> Result<Self, Error>;

@@ -10,6 +10,15 @@ use rasm_syntax::{Diagnostic, Sources, Symbol, Tree, Value};
 /// A step that was not taken. The machine is as it was before the step, and can go on.
 ///
 /// It displays as a report that starts with `fault[clash]: …`, and shows the source to blame.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut machine = rasm::Machine::from_source("controlled n  rule main = n := 1  n := 2")?;
+/// let fault = machine.step().unwrap_err();
+/// assert_eq!(fault.kind().to_string(), "clash");
+/// assert_eq!((fault.step(), fault.location()), (Some(1), Some("n")));
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Fault(Box<Report>);
 

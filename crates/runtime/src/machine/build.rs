@@ -33,6 +33,16 @@ impl Machine {
 }
 
 /// What a machine needs before its initial state is made.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut machine = rasm::Machine::builder()
+///     .function("echo", |arguments| Ok(arguments[0].clone()))
+///     .seed(7)
+///     .source("extern echo(Int): Int  rule main = skip")?;
+/// assert_eq!(machine.eval("echo(3)")?, 3.into());
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Builder {

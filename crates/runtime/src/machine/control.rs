@@ -14,6 +14,14 @@ use super::Machine;
 use crate::{Error, HostError};
 
 /// A change of `pgm` that is about to be made, as the [hook](Machine::on_rewrite) sees it.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut machine = rasm::Machine::from_source("derived law = 1  rule main = @law := drop(2)")?;
+/// machine.on_rewrite(|rewrite| Err(format!("not this:\n{}", rewrite.diff()).into()));
+/// assert!(machine.step().unwrap_err().message().contains("+derived law = 2"));
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Rewrite<'a> {
     old: &'a Program,

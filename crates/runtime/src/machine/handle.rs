@@ -11,6 +11,16 @@ use crate::{Error, ErrorKind, FromValue, IntoArguments};
 ///
 /// It is good for that machine and its clones, through every rewrite, until a roll-back or a
 /// restored snapshot removes the function. Anywhere else it gives an [`ErrorKind::Handle`].
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut shop = rasm::Machine::from_source("monitored price(String): Float  rule main = skip")?;
+/// let price = shop.handle("price")?;
+/// shop.write(&price, "tea", 2.5)?;
+/// assert_eq!(shop.read::<f64>(&price, "tea")?, 2.5);
+/// assert_eq!(shop.read::<Option<f64>>(&price, "milk")?, None);
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Handle {
     function: FunctionId,

@@ -13,6 +13,16 @@ use crate::{Error, ErrorKind};
 
 /// A program that a machine has had. A clone stays good for [`Machine::roll_back`] after the
 /// history has dropped it.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut machine = rasm::Machine::from_source("derived law = 1  rule main = @law := drop(2)")?;
+/// let trusted = machine.first_revision().clone();
+/// machine.step()?;
+/// machine.roll_back(&trusted)?;
+/// assert_eq!(machine.eval("law")?, 1.into());
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Revision {
     pub(super) program: Arc<Program>,

@@ -6,6 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::Machine;
 
 /// Ends the step of one [`Machine`] from any thread. A clone of the machine is not affected.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut machine = rasm::Machine::from_source("controlled n = 0  rule main = n += 1")?;
+/// let interrupter = machine.interrupter();
+/// std::thread::spawn(move || interrupter.interrupt());
+/// assert!(machine.run(u64::MAX).unwrap_err().is_interrupt());
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Interrupter(Arc<AtomicBool>);
 

@@ -44,6 +44,19 @@ use crate::store::Store;
 use crate::{Engine, Fault, Stats};
 
 /// A reflective Abstract State Machine, with its state.
+///
+/// A step is all or nothing. A machine is `Send` and `Clone`.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut doubler = rasm::Machine::from_source(
+///     "monitored input: Int = 0  controlled output: Int = 0  rule main = output := 2 * input",
+/// )?;
+/// doubler.set("input", &[], 21)?;
+/// doubler.step()?;
+/// assert_eq!(doubler.get("output", &[])?, 42.into());
+/// # Ok::<(), rasm::Error>(())
+/// ```
 pub struct Machine {
     store: Store,
     /// The program, and whatever else a step works with beside the state.

@@ -21,6 +21,18 @@ use image::Image;
 ///
 /// [`save`](Self::save) writes it as JSON. Through `Serialize` and `Deserialize` it goes into any
 /// other format, with the same version and checksum.
+///
+/// ```
+/// # use rasm_runtime as rasm;
+/// let mut counter = rasm::Machine::from_source("controlled n = 0  rule main = n += 1")?;
+/// counter.run(5)?;
+/// let bytes = counter.snapshot().to_bytes();
+///
+/// let mut resumed = rasm::Machine::from_snapshot(&rasm::Snapshot::from_bytes(&bytes)?)?;
+/// resumed.step()?;
+/// assert_eq!(resumed.eval("n")?, 6.into());
+/// # Ok::<(), rasm::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Snapshot(Image);
 
