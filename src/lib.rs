@@ -1,4 +1,38 @@
 //! A compiler for reflective Abstract State Machines.
+//!
+//! A machine's program is part of its state, and a step may rewrite it. [`rasm!`] compiles the first
+//! program to Rust, and Cranelift compiles the later ones.
+//!
+//! ```
+//! rasm::rasm! {
+//!     machine Heater
+//!
+//!     monitored temperature: Float = 15.0
+//!     controlled power: Float = 0.0
+//!     derived law(error: Float): Float = 0.5 * error
+//!
+//!     rule main =
+//!         power := law(21.0 - temperature)
+//!         if temperature < 20.0 then @law := drop($(subtree(@law)) + 0.25 * error) endif
+//! }
+//!
+//! fn main() -> Result<(), rasm::Error> {
+//!     let mut heater = Heater::new()?;
+//!     heater.inputs().set_temperature(17.0);
+//!     heater.run(2)?;
+//!     assert_eq!(heater.state().power(), 3.0);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | load a machine at run time, and step it | [`Machine`], [`Builder`] |
+//! | read and write its state | [`Handle`], [`Value`], [`FromValue`] |
+//! | learn what went wrong | [`Fault`], [`Error`] |
+//! | control rewrites | [`Machine::on_rewrite`], [`Machine::set_rewritable`], [`Machine::roll_back`] |
+//! | bound it | [`Limits`], [`Interrupter`] |
+//! | save and resume it | `Snapshot`, with the default feature `serde` |
 
 pub use rasm_macro::rasm;
 #[cfg(feature = "serde")]
@@ -17,6 +51,18 @@ pub use rasm_syntax::{
 pub mod __private {
     pub use rasm_runtime::generated::*;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/limits.md")]
+struct Bounds;
+
+#[cfg(all(doctest, feature = "serde"))]
+#[doc = include_str!("../docs/snapshots.md")]
+struct Snapshots;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/macro.md")]

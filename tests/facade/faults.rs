@@ -1,13 +1,24 @@
 //! What a fault says: its kind, the step, the location, the values and the source of each update.
 
 use insta::assert_snapshot;
-use rasm::{Fault, FaultKind, Limits, Machine, Value};
+use rasm::{Engine, Fault, FaultKind, Limits, Machine, Value};
 
-fn fault_of(source: &str) -> Fault {
+fn fault_on(engine: Engine, source: &str) -> Fault {
     let mut limits = Limits::default();
     limits.call_depth = 100;
     let builder = Machine::builder().limits(limits);
-    builder.named_source("plant.rasm", source).unwrap().run(10).unwrap_err()
+    let mut plant = builder.named_source("plant.rasm", source).unwrap();
+    plant.set_engine(engine);
+    plant.run(10).unwrap_err()
+}
+
+/// The fault that the machine ends in, which must not depend on the engine.
+fn fault_of(source: &str) -> Fault {
+    let fault = fault_on(Engine::Interpret, source);
+    if cfg!(feature = "jit") && fault.kind() != FaultKind::Limit {
+        assert_eq!(fault_on(Engine::Jit, source).to_string(), fault.to_string());
+    }
+    fault
 }
 
 macro_rules! reports {
@@ -69,6 +80,13 @@ rule main =
     broken_invariant_of_an_array: "controlled tank(i: 0..5): Int = 0
 invariant within: forall i in 0..5 holds tank(i) < 3
 rule main = forall i in 0..5 do tank(i) += i enddo";
+
+    broken_invariant_beside_boxed_state: "controlled power: Int = 0
+controlled log = []
+invariant safe: power <= 100
+rule main =
+    power := power + 60
+    log <<= append(power)";
 
     refused_rewrite: "controlled n = 0
 rule main = @main := drop { n := speed + 1 }";

@@ -84,6 +84,19 @@ fn source_that_nests_nearly_too_deeply_runs() {
     });
 }
 
+#[test]
+fn a_run_until_stable_keeps_up_with_a_value_that_nests_deeper() {
+    on_a_small_stack(|| {
+        let mut nester = machine("controlled v = 0  rule main = v := [v]");
+        assert_fault(
+            nester.run_until_stable(u64::MAX),
+            FaultKind::Limit,
+            &advice(Limit::ValueDepth),
+        );
+        assert_eq!(nester.steps(), Limits::default().value_depth - 1);
+    });
+}
+
 macro_rules! runaways {
     ($($name:ident: $limit:ident = $value:expr, $source:literal;)*) => {$(
         #[test]

@@ -189,7 +189,8 @@ impl PartialEq for Value {
             (Self::Int(a), Self::Int(b)) => a == b,
             (Self::Symbol(a), Self::Symbol(b)) => a == b,
             (Self::Tree(a), Self::Tree(b)) => a == b,
-            _ => self.compare(other).is_eq(),
+            // Without a look at the sizes, telling `[v]` from `v` would walk all of `v`.
+            _ => self.extent().size == other.extent().size && self.compare(other).is_eq(),
         }
     }
 }
