@@ -143,6 +143,10 @@ impl Machine {
         self.control.hook.as_ref().map_or(Ok(()), |hook| ask(hook, &rewrite))
     }
 
+    pub(super) fn has_hook(&self) -> bool {
+        self.control.hook.is_some()
+    }
+
     pub(super) fn step_under_way(&self) -> Option<u64> {
         (!self.control.outside_step).then(|| self.steps + 1)
     }

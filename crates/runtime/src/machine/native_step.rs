@@ -1,7 +1,7 @@
 //! A step in native code: what the runtime does before it, and after it.
 
 use rasm_plan::Plan;
-use rasm_semantics::{Cause, FaultKind};
+use rasm_semantics::{Cause, FaultKind, FunctionId};
 
 use super::Machine;
 use crate::native::{Changes, Exit};
@@ -98,10 +98,14 @@ impl Machine {
         }
         self.writes.exchange(&mut self.store);
         self.frame.new_rows.commit(&mut self.store);
+        let asks_hook =
+            self.has_hook() && set.iter().any(|c| c.location.function == FunctionId::PGM);
         if let Err(cause) = self.commit(set) {
             self.frame.new_rows.undo(&mut self.store);
             self.writes.exchange(&mut self.store);
-            return Attempt::Faulted(cause);
+            // Only the interpreter can blame all that an invariant read, but a hook is asked once.
+            let is_repeated = cause.kind == FaultKind::Invariant && !asks_hook;
+            return if is_repeated { Attempt::Left } else { Attempt::Faulted(cause) };
         }
         if let Some(changes) = changes {
             self.writes.list_changes(&self.store, changes);
