@@ -32,7 +32,7 @@ fn assert_stopped(source: &str, limit: Limit, value: u64) {
         on_a_small_stack(|| {
             let mut runaway = Machine::builder().limits(with(limit, value)).source(source).unwrap();
             runaway.set_engine(engine);
-            let fault = assert_fault(runaway.run(100_000), FaultKind::Limit, &advice(limit));
+            let fault = assert_fault(runaway.run(10_000), FaultKind::Limit, &advice(limit));
             assert!(fault.to_string().len() < 10_000, "the report is too long");
             let before = fingerprint(&runaway);
             assert_fault(runaway.step(), FaultKind::Limit, &advice(limit));
@@ -155,13 +155,21 @@ runaways! {
              while n < 20 do n += 1  f(n) := [{i + n} for i in 0..500] endwhile
              forall i in 0..=20 do f(i) := undef enddo
          endseq";
-    a_choice_among_large_values: Memory = MEGABYTE,
-        "rule main = choose n in 0..20, l with l = [{i + n} for i in 0..500] do skip endchoose";
     copies_of_a_wide_tree: Memory = 4 * MEGABYTE,
         "controlled t = label_hedge(#a, label_hedge(#b, [xi for i in 0..5000]))
          rule deep(n) = let u = subst_tt(t, at(children(at(children(root(t)), 0)), 0), xi) in
              if n > 0 then deep(n - 1) endif
          rule main = deep(100)";
+}
+
+#[test]
+fn the_interpreter_counts_the_values_that_it_chooses_among() {
+    let mut chooser = machine(
+        "rule main = choose n in 0..20, l with l = [{i + n} for i in 0..500] do skip endchoose",
+    );
+    chooser.set_limits(with(Limit::Memory, MEGABYTE));
+    chooser.set_engine(Engine::Interpret);
+    assert_fault(chooser.step(), FaultKind::Limit, &advice(Limit::Memory));
 }
 
 #[test]

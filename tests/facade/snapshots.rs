@@ -88,11 +88,6 @@ fn every_case_survives_a_snapshot_after_each_of_its_first_steps() {
 }
 
 #[test]
-fn zz() {
-    keeper().snapshot().save("tests/snapshots/keeper-v1.json").unwrap();
-}
-
-#[test]
 fn version_1_opens_for_good() {
     let snapshot = Snapshot::from_bytes(include_bytes!("../snapshots/keeper-v1.json")).unwrap();
     assert_eq!((snapshot.name(), snapshot.steps()), (Some("Keeper"), 3));

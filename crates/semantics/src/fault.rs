@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rasm_syntax::{Tree, Value};
+use rasm_syntax::{Limit, Tree, Value};
 
 use crate::Program;
 
@@ -66,6 +66,8 @@ pub struct Cause {
     pub program: Option<Arc<Program>>,
     /// A suggestion.
     pub help: Option<String>,
+    /// The limit that a running step passed.
+    pub limit: Option<Limit>,
     /// Whether the host ended the step from another thread.
     pub is_interrupt: bool,
 }
@@ -94,6 +96,7 @@ impl Cause {
             rule,
             program,
             help,
+            limit: None,
             is_interrupt,
         })
     }

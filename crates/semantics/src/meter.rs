@@ -95,7 +95,9 @@ impl Meter {
     /// The fault for passing `limit`.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Box<Cause> {
-        Cause::new(FaultKind::Limit, self.limits.exceeded(limit))
+        let mut cause = Cause::new(FaultKind::Limit, self.limits.exceeded(limit));
+        cause.limit = Some(limit);
+        cause
     }
 }
 

@@ -2,6 +2,7 @@
 
 use rasm_plan::Plan;
 use rasm_semantics::{Cause, FaultKind, FunctionId};
+use rasm_syntax::Limit;
 
 use super::Machine;
 use crate::native::{Changes, Exit};
@@ -65,6 +66,8 @@ impl Machine {
         let attempt = match (exit, self.frame.take_failure()) {
             (Exit::Done, _) => Attempt::Taken,
             (Exit::Unfinished, _) => self.finish(changes),
+            // The interpreter lets go of values sooner, and may get by.
+            (Exit::Stopped, Some(cause)) if cause.limit == Some(Limit::Memory) => Attempt::Left,
             // An `extern` may not fail twice, and it takes long to reach a limit.
             (_, Some(cause)) if matches!(cause.kind, FaultKind::Host | FaultKind::Limit) => {
                 Attempt::Faulted(cause)

@@ -64,6 +64,11 @@ impl Extent {
         Self { grains: self.grains.saturating_add(other.grains), ..self }
     }
 
+    /// The extent of this as an element of a set or a multiset, whose nodes take more room.
+    pub(super) fn sorted(self) -> Self {
+        Self { grains: self.grains.saturating_add(1), ..self }
+    }
+
     fn grains_as_parts(self, times: u64) -> u32 {
         self.grains.saturating_add(SLOT).saturating_mul(times.try_into().unwrap_or(u32::MAX))
     }

@@ -52,7 +52,7 @@ impl Multiset {
     pub fn insert(&mut self, element: Value, times: u64) {
         if times > 0 {
             let contents = Arc::make_mut(&mut self.0);
-            contents.extent = contents.extent.with(element.extent(), times);
+            contents.extent = contents.extent.with(element.extent().sorted(), times);
             contents.len = contents.len.saturating_add(times);
             let count = contents.counts.entry(element.canonical()).or_insert(0);
             *count = count.saturating_add(times);
@@ -65,7 +65,7 @@ impl Multiset {
         let times = times.min(count);
         if times > 0 {
             let contents = Arc::make_mut(&mut self.0);
-            contents.extent = contents.extent.without(element.extent(), times);
+            contents.extent = contents.extent.without(element.extent().sorted(), times);
             contents.len = contents.len.saturating_sub(times);
             match count - times {
                 0 => contents.counts.remove(element),

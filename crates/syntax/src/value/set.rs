@@ -28,7 +28,7 @@ impl Set {
         if range.is_empty() {
             return Self::default();
         }
-        let extent = Extent::SORTED.with(Extent::ATOM, span(&range));
+        let extent = Extent::SORTED.with(Extent::ATOM.sorted(), span(&range));
         Self(Arc::new(Contents { extent, range: Some(range), listed: OrdSet::new() }))
     }
 
@@ -67,7 +67,7 @@ impl Set {
         let element = element.canonical();
         if !self.contains(&element) {
             let contents = self.listed_mut();
-            contents.extent = contents.extent.with(element.extent(), 1);
+            contents.extent = contents.extent.with(element.extent().sorted(), 1);
             contents.listed.insert(element);
         }
     }
@@ -76,7 +76,7 @@ impl Set {
     pub fn remove(&mut self, element: &Value) {
         if self.contains(element) {
             let contents = self.listed_mut();
-            contents.extent = contents.extent.without(element.extent(), 1);
+            contents.extent = contents.extent.without(element.extent().sorted(), 1);
             contents.listed.remove(element);
         }
     }
