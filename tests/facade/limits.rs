@@ -235,4 +235,6 @@ fn single_steps_give_back_the_rows_that_they_empty() {
     window.set_limits(with(Limit::Memory, MEGABYTE));
     (0..50_000).try_for_each(|_| window.step()).unwrap();
     assert_eq!(shown(&mut window, "size([k for k with name(k) != undef])"), "1");
+    // The interpreter would have swept them too, once native code had run out of memory.
+    assert_eq!(window.stats().interpreted_steps, 0);
 }
