@@ -1,6 +1,8 @@
 //! The call graph: which functions recurse, and how large each is with its calls expanded.
 
-use rasm_semantics::{Body, FunctionId, Operator, Part, Program, Role, RuleForm, TermForm};
+use rasm_semantics::{
+    Body, FunctionId, Operator, Part, Program, Role, RuleForm, RuleId, TermForm, TermId,
+};
 use rasm_syntax::deeper;
 
 /// The sizes of a program's functions, in terms and rules.
@@ -83,9 +85,9 @@ impl Calls {
 }
 
 /// The function that each call in `body` names.
-fn callees(body: &Body) -> impl Iterator<Item = FunctionId> {
-    let terms = (0..body.terms.len()).map(rasm_semantics::TermId::new).map(Part::Term);
-    let rules = (0..body.rules.len()).map(rasm_semantics::RuleId::new).map(Part::Rule);
+pub(super) fn callees(body: &Body) -> impl Iterator<Item = FunctionId> {
+    let terms = (0..body.terms.len()).map(TermId::new).map(Part::Term);
+    let rules = (0..body.rules.len()).map(RuleId::new).map(Part::Rule);
     terms.chain(rules).filter_map(|part| callee(body, part))
 }
 

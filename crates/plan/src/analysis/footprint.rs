@@ -4,6 +4,8 @@
 //! meet unless their places are apart, and a `forall` meets itself unless each of its variables can
 //! be read off the place.
 
+use std::mem;
+
 use hashbrown::{HashMap, HashSet};
 use rasm_semantics::{
     Bindings, Body, Clause, FunctionId, Operator, Part, Pattern, Program, RuleForm, RuleId, Target,
@@ -12,6 +14,7 @@ use rasm_semantics::{
 use rasm_syntax::{Value, deeper};
 use smallvec::{SmallVec, smallvec};
 
+use super::calls::callees;
 use super::place::{Coordinate, constant_of};
 
 /// How a program updates one function.
@@ -55,13 +58,24 @@ const MOST_PLACES: usize = 32;
 impl Survey {
     pub(super) fn of(program: &Program) -> Self {
         let survey = Self { habits: HashMap::new(), raises: false };
-        let mut walk = Walk { program, survey, rules: HashMap::new(), recursive: HashSet::new() };
+        let (rules, recursive) = Default::default();
+        let mut walk = Walk { program, survey, rules, recursive, calls_left: calls_of(program) };
         for (function, places) in walk.named(FunctionId::MAIN) {
             let habits = walk.habits(function);
             (habits.is_steady, habits.volume) = (places.is_steady, places.volume);
         }
         walk.survey
     }
+}
+
+/// How often each function is called in the text of `program`. The machine calls `main` too.
+fn calls_of(program: &Program) -> Vec<usize> {
+    let mut calls = vec![0; program.functions.len()];
+    let bodies = program.iter().filter_map(|(_, function)| function.body());
+    for callee in bodies.flat_map(|body| callees(body)).chain([FunctionId::MAIN]) {
+        calls[callee.index()] += 1;
+    }
+    calls
 }
 
 struct Walk<'a> {
@@ -71,6 +85,9 @@ struct Walk<'a> {
     rules: HashMap<FunctionId, Option<Footprint>>,
     /// The rules that were called meanwhile.
     recursive: HashSet<FunctionId>,
+    /// The calls of each rule that are still to come. The last needs no copy of its footprint, or a
+    /// chain of rules would take memory in the square of its length.
+    calls_left: Vec<usize>,
 }
 
 impl Walk<'_> {
@@ -79,7 +96,9 @@ impl Walk<'_> {
     }
 
     fn named(&mut self, rule: FunctionId) -> Footprint {
-        match self.rules.get(&rule) {
+        self.calls_left[rule.index()] -= 1;
+        match self.rules.get_mut(&rule) {
+            Some(Some(known)) if self.calls_left[rule.index()] == 0 => return mem::take(known),
             Some(Some(known)) => return known.clone(),
             // What this misses is made up for below, by assuming the worst of the whole cycle.
             Some(None) => {
@@ -98,7 +117,9 @@ impl Walk<'_> {
                 (habits.may_meet, habits.is_in_sequence) = (true, true);
             }
         }
-        self.rules.insert(rule, Some(footprint.clone()));
+        if self.calls_left[rule.index()] > 0 {
+            self.rules.insert(rule, Some(footprint.clone()));
+        }
         footprint
     }
 
@@ -130,6 +151,7 @@ impl Walk<'_> {
                 let unknown = |own| bindings.variables.contains(&own).then_some(Coordinate::ANY);
                 either(substituted(self.rule(body, *rule), unknown), self.rule(body, *none))
             }
+            RuleForm::Call(rule, arguments) if arguments.is_empty() => self.named(*rule),
             RuleForm::Call(rule, arguments) => {
                 let (program, footprint) = (self.program, self.named(*rule));
                 substituted(footprint, |own| {
