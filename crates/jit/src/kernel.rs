@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64X2, I8X16, I64, I64X2};
 use cranelift_codegen::ir::{ConstantData, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::Variable;
-use rasm_plan::ir::{Address, Binary, Kernel, Operand, Step, Ty, Unary};
+use rasm_plan::ir::{Address, Binary, Kernel, Lanes, Operand, Step, Ty, Unary};
 use rasm_plan::layout::Element;
 
 use crate::routine::{Translator, integer_type};
@@ -132,7 +132,7 @@ impl Translator<'_> {
     ) {
         let (lane, mut values) = (kernel.lane, Vec::<Value>::new());
         for (&(step, _), &prepared) in kernel.steps.iter().zip(prepared) {
-            let of = |lanes: rasm_plan::ir::Lanes| values[lanes.index()];
+            let of = |lanes: Lanes| values[lanes.index()];
             values.push(match (step, prepared) {
                 (Step::Splat(_), Prepared::Vector(vector)) => vector,
                 (Step::Index(_), Prepared::Vector(first)) => {

@@ -8,6 +8,7 @@ use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, ModuleError, default_libcall_names};
 use rasm_plan::Unit;
+use rasm_plan::ir::Routine;
 
 use crate::routine::{signature, translate};
 
@@ -63,7 +64,7 @@ fn define(
     scratch: &mut FunctionBuilderContext,
 ) -> Result<Vec<FuncId>, Error> {
     let convention = code.isa().default_call_conv();
-    let declare = |routine: &rasm_plan::ir::Routine| {
+    let declare = |routine: &Routine| {
         code.declare_anonymous_function(&signature(convention, routine.parameters.len()))
             .map_err(Error::from)
     };

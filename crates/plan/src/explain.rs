@@ -5,7 +5,7 @@ use std::fmt::{Display, Formatter, Result};
 use rasm_semantics::{FunctionId, Program};
 use rasm_syntax::Tree;
 
-use crate::layout::{Element, Layout, Shape};
+use crate::layout::{Element, Encoding, Layout, Shape};
 use crate::{Enumeration, Method, Note, Obstacle, Openings, Options, Plan, Strategy};
 
 /// How each function of `program` is stored and written, and how each loop runs. `place` names
@@ -102,7 +102,7 @@ impl Display for Strategy {
 impl Display for Layout {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let element = match self.encoding.element() {
-            _ if self.encoding == crate::layout::Encoding::Tagged => "tagged value".into(),
+            _ if self.encoding == Encoding::Tagged => "tagged value".into(),
             Element::F64 => "f64".into(),
             integer => format!("{integer:?}").to_lowercase(),
         };

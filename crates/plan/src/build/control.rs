@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use rasm_syntax::deeper;
+
 use super::facts::{Contents, Mark};
 use super::{Builder, Interval};
 use crate::ir::{Binary, Block, Kernel, Loop, Operand, Stmt, Ty, Var};
@@ -37,12 +39,12 @@ pub(crate) trait Branching: Sized {
     fn branch(&mut self, condition: Operand, mut build: impl FnMut(&mut Self, bool)) {
         let condition = self.builder().known(condition);
         if let Operand::Bool(truth) = condition {
-            return rasm_syntax::deeper(|| build(self, truth));
+            return deeper(|| build(self, truth));
         }
         let arms = [true, false].map(|truth| {
             let open = self.builder().open();
             self.builder().assume(condition, truth);
-            rasm_syntax::deeper(|| build(self, truth));
+            deeper(|| build(self, truth));
             self.builder().close(open)
         });
         self.builder().join(condition, arms);

@@ -3,7 +3,8 @@
 use hashbrown::HashMap;
 
 use super::{Builder, Interval};
-use crate::ir::{Binary, Expr, Operand, Reg, Unary, Var};
+use crate::Pass;
+use crate::ir::{Binary, Expr, Operand, Reg, Ty, Unary, Var};
 
 /// The facts that hold at the end of the innermost block. A trail takes them back when it closes.
 #[derive(Default)]
@@ -125,7 +126,7 @@ impl Builder {
 
     /// Records that `condition` is `truth` from here on, with what follows from that.
     pub(super) fn assume(&mut self, condition: Operand, truth: bool) {
-        if self.does(crate::Pass::Ranges) {
+        if self.does(Pass::Ranges) {
             self.infer(condition, Interval::point(truth.into()), REACH);
         }
     }
@@ -153,15 +154,12 @@ impl Builder {
     }
 
     fn infer(&mut self, operand: Operand, range: Interval, reach: u32) {
-        if reach == 0
-            || self.ty(operand) == crate::ir::Ty::Float
-            || self.range(operand).is_within(range)
-        {
+        if reach == 0 || self.ty(operand) == Ty::Float || self.range(operand).is_within(range) {
             return;
         }
         self.narrowed(operand, range);
         let (reach, truth) = (reach - 1, range.single().map(|number| number != 0));
-        let is_bool = self.ty(operand) == crate::ir::Ty::Bool;
+        let is_bool = self.ty(operand) == Ty::Bool;
         match (self.definition(operand).cloned(), truth) {
             (Some(Expr::Unary(Unary::Not, a)), Some(truth)) => {
                 self.infer(a, Interval::point((!truth).into()), reach);
@@ -174,7 +172,7 @@ impl Builder {
                 self.infer(b, range, reach);
             }
             (Some(Expr::Binary(operation, a, b)), Some(truth))
-                if operation.is_comparison() && self.ty(a) == crate::ir::Ty::Int =>
+                if operation.is_comparison() && self.ty(a) == Ty::Int =>
             {
                 self.infer_comparison(operation, truth, a, b, reach);
             }

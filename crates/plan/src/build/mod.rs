@@ -12,6 +12,8 @@ mod interval;
 mod lanes;
 mod replay;
 
+use rasm_semantics::FunctionId;
+use rasm_syntax::deeper;
 use smallvec::SmallVec;
 
 pub(crate) use control::Branching;
@@ -187,11 +189,7 @@ impl Builder {
         self.define(Ty::Float, Interval::ALL, Expr::Math(function, a, b))
     }
 
-    pub(crate) fn find(
-        &mut self,
-        function: rasm_semantics::FunctionId,
-        key: &[Operand],
-    ) -> Operand {
+    pub(crate) fn find(&mut self, function: FunctionId, key: &[Operand]) -> Operand {
         let key: SmallVec<_> = key.iter().map(|&word| self.known(word)).collect();
         self.define(Ty::Int, Interval::new(0, u32::MAX.into()), Expr::Find(function, key))
     }
@@ -225,7 +223,7 @@ impl Builder {
             (_, Some(&Expr::Binary(Binary::And, a, b)))
                 if self.appetite != Appetite::Everything =>
             {
-                rasm_syntax::deeper(|| [a, b].map(|part| self.check(part)));
+                deeper(|| [a, b].map(|part| self.check(part)));
                 self.assume(condition, true);
             }
             (condition, _) => {

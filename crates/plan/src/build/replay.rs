@@ -1,6 +1,7 @@
 //! Builds old IR again, so that it is simplified with what is known at its new place.
 
 use hashbrown::HashMap;
+use rasm_syntax::deeper;
 
 use super::{Appetite, Branching, Builder};
 use crate::ir::{Address, Block, Expr, Loop, Operand, Reg, Routine, Stmt};
@@ -74,7 +75,7 @@ impl Replay {
                         self.block(builder, if holds { then } else { otherwise }, on_loop);
                     });
                 }
-                Stmt::For(each) => rasm_syntax::deeper(|| on_loop(self, builder, each)),
+                Stmt::For(each) => deeper(|| on_loop(self, builder, each)),
                 Stmt::Call(callee, arguments, results) => {
                     let arguments =
                         arguments.iter().map(|&argument| self.operand(argument)).collect();

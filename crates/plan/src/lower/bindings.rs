@@ -3,9 +3,9 @@
 use std::slice;
 
 use rasm_semantics::{Bindings, Builtin, Clause, Part, Pattern, TermForm, TermId, VariableId};
-use rasm_syntax::{Tree, Value, deeper};
+use rasm_syntax::{Set, Tree, Value, deeper};
 
-use super::loops::Course;
+use super::loops::{Course, Iteration};
 use super::{Lower, Val};
 use crate::analysis::{Joiner, Stage};
 use crate::build::Branching;
@@ -138,7 +138,7 @@ impl<'a> Lower<'a> {
         }
     }
 
-    fn consecutive(&self, set: &rasm_syntax::Set) -> Option<Domain> {
+    fn consecutive(&self, set: &Set) -> Option<Domain> {
         let split = |value: Value| Tag::split(&value, &self.program.statics);
         let ((tag, first), (other, last)) =
             (split(set.iter().next()?)?, split(set.iter().next_back()?)?);
@@ -215,7 +215,7 @@ impl<'a> Lower<'a> {
         to: Operand,
         variables: &[VariableId],
         demand: Demand,
-        body: super::loops::Iteration<'_, 'a>,
+        body: Iteration<'_, 'a>,
     ) {
         let count = self.most_trips(from, to);
         if let (Operand::Int(from), Operand::Int(_), true) =

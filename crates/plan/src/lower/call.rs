@@ -1,6 +1,6 @@
 //! Calls, inlined or not, and the units that they lead to.
 
-use rasm_semantics::{Body, FunctionId, Kind, Part, Role, RuleForm, TermForm};
+use rasm_semantics::{Body, FunctionId, Kind, Operator, Part, Role, RuleForm, TermForm, Type};
 
 use super::convert::RESULT;
 use super::{Lower, Scope, Val};
@@ -56,10 +56,7 @@ fn calls_others(plan: &Plan, body: &Body) -> bool {
         .iter()
         .any(|term| matches!(term.form, TermForm::Call(function, _) if has_body(function)))
         || body.rules.iter().any(|rule| {
-            matches!(
-                rule.form,
-                RuleForm::Call(..) | RuleForm::Partial(_, rasm_semantics::Operator::Declared(_), _)
-            )
+            matches!(rule.form, RuleForm::Call(..) | RuleForm::Partial(_, Operator::Declared(_), _))
         })
 }
 
@@ -169,7 +166,7 @@ impl Lower<'_> {
             self.b.check(are_admitted);
             return self.in_scope(scope(), |this| this.part(body.root));
         };
-        let kind = if declared.result == rasm_semantics::Type::Any {
+        let kind = if declared.result == Type::Any {
             body[term].kind.clone()
         } else {
             Kind::of(&declared.result)

@@ -2,6 +2,7 @@
 
 use rasm_semantics::FunctionId;
 
+use super::convert::RESULT;
 use super::{Lower, Val};
 use crate::build::Interval;
 use crate::ir::{Address, Area, Array, Operand, Ty, Unary, Var};
@@ -177,7 +178,7 @@ impl Lower<'_> {
 
     /// The contents for `value`, which must be of the type of `function`, and not boxed.
     pub(super) fn encoded(&mut self, function: FunctionId, value: Val) -> Contents {
-        let value = self.admitted(value, function, super::convert::RESULT);
+        let value = self.admitted(value, function, RESULT);
         match self.layout(function).encoding {
             Encoding::Ordinal(ordinal) | Encoding::Optional(ordinal) => {
                 let ([number, _], defined) = (self.ordinal(value, ordinal), self.is_defined(value));

@@ -1,6 +1,7 @@
 //! Connectives, equality, order and membership.
 
 use rasm_semantics::{Builtin, Kind, TermId};
+use rasm_syntax::Value;
 
 use super::bindings::Domain;
 use super::{Lower, Val};
@@ -160,7 +161,7 @@ impl Lower<'_> {
         }
     }
 
-    fn constants(&self, values: &[rasm_syntax::Value]) -> Option<Vec<Val>> {
+    fn constants(&self, values: &[Value]) -> Option<Vec<Val>> {
         values.iter().map(|value| Val::constant(value, &self.program.statics)).collect()
     }
 }

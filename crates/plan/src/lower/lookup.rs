@@ -1,6 +1,6 @@
 //! The generator `f(x, t, y)`: by counting through the domains, or from the rows that `f` has.
 
-use rasm_semantics::{Builtin, FunctionId, Initial, VariableId};
+use rasm_semantics::{Builtin, FunctionId, Initial, Kind, VariableId};
 use rasm_syntax::deeper;
 
 use super::bindings::{Demand, Visit};
@@ -205,10 +205,7 @@ impl<'a> Lower<'a> {
                     Array { area: Area::Keys(function), element: Element::I64, len: 0, bounds };
                 this.b.load(Address { array, index, offset })
             });
-            self.refined(
-                value,
-                &rasm_semantics::Kind::of(&self.program[function].parameters[position]),
-            )
+            self.refined(value, &Kind::of(&self.program[function].parameters[position]))
         });
         known.push(value);
         let mut go_on = |this: &mut Self| deeper(|| this.row(generator, keys, row, known, visit));

@@ -28,6 +28,7 @@ use std::mem;
 
 use hashbrown::HashMap;
 use rasm_semantics::{Body, FunctionId, Part, Program, VariableId};
+use rasm_syntax::deeper;
 
 pub(crate) use call::{function, raised};
 pub(crate) use steps::steps;
@@ -128,7 +129,7 @@ impl<'a> Lower<'a> {
     fn define_routine(&mut self, number: usize, linkage: Linkage, build: impl FnOnce(&mut Self)) {
         let outer = mem::replace(&mut self.b, Builder::new(self.plan.options));
         let context = mem::replace(&mut self.here, Context { copies: 1, ..Context::default() });
-        rasm_syntax::deeper(|| build(self));
+        deeper(|| build(self));
         self.here = context;
         let routine: Routine = mem::replace(&mut self.b, outer).finish(linkage);
         self.unit.routines[number] =

@@ -1,6 +1,6 @@
 //! Calls of the runtime, for boxed values and cold forms.
 
-use rasm_semantics::{Builtin, FunctionId, Part, TermForm, VariableId};
+use rasm_semantics::{Builtin, FunctionId, Kind, Part, RuleForm, TermForm, VariableId};
 
 use super::{Lower, Val};
 use crate::build::{Branching, Interval};
@@ -100,7 +100,7 @@ impl Lower<'_> {
                     _ => {}
                 },
                 Part::Rule(rule) => {
-                    if let rasm_semantics::RuleForm::Raise(_, scope) = &body[rule].form {
+                    if let RuleForm::Raise(_, scope) = &body[rule].form {
                         free.extend(&scope.variables);
                     }
                 }
@@ -126,7 +126,7 @@ impl Lower<'_> {
             self.here.holds = holds;
             return result;
         }
-        self.either(has_more, &rasm_semantics::Kind::Any, |this, has_more| {
+        self.either(has_more, &Kind::Any, |this, has_more| {
             if has_more { this.helper_value(Helper::Release, &[held], &[result]) } else { result }
         })
     }

@@ -5,7 +5,8 @@
 
 use std::mem;
 
-use rasm_semantics::{Clause, Part, Pattern, RuleId, TermForm, VariableId};
+use rasm_semantics::{Builtin, Clause, Part, Pattern, RuleId, TermForm, VariableId};
+use rasm_syntax::{Label, Value};
 
 use super::bindings::{Demand, Domain};
 use super::update::Update;
@@ -13,9 +14,9 @@ use super::value::Packing;
 use super::{Lower, Val};
 use crate::analysis::{Stage, Traits};
 use crate::build::Branching;
-use crate::ir::{Address, Area, Binary, Helper, Linkage, Operand, Register};
+use crate::ir::{Address, Area, Binary, Helper, Linkage, Operand, Register, Var};
 use crate::layout::Tag;
-use crate::{Enumeration, Method, Pass};
+use crate::{Enumeration, Method, Note, Pass};
 
 /// The most terms and rules of a `forall` that is compiled twice.
 const LARGEST: u64 = 2000;
@@ -50,13 +51,10 @@ impl<'a> Lower<'a> {
         else {
             return false;
         };
-        let is_range = matches!(self.known(domain), Some(rasm_syntax::Value::Set(set)) if set.as_range().is_some())
+        let is_range = matches!(self.known(domain), Some(Value::Set(set)) if set.as_range().is_some())
             || matches!(
                 self.scope.body[domain].form,
-                TermForm::Apply(
-                    rasm_semantics::Builtin::Range | rasm_semantics::Builtin::RangeInclusive,
-                    _
-                )
+                TermForm::Apply(Builtin::Range | Builtin::RangeInclusive, _)
             );
         if !is_range || !self.may_spread(demand.whole, traits) {
             return false;
@@ -112,7 +110,7 @@ impl<'a> Lower<'a> {
         outermost: Outermost<'_, 'a>,
         from: Operand,
         to: Operand,
-        start: crate::ir::Var,
+        start: Var,
     ) -> bool {
         let free = self.free_variables(&[outermost.demand.whole]);
         let values: Vec<Val> = free.iter().map(|&variable| self.variable(variable)).collect();
@@ -138,9 +136,8 @@ impl<'a> Lower<'a> {
         });
         self.scope.values = outer;
         // A loop that is no `forall` is work without updates.
-        let is_work = |note: &crate::Note| {
-            note.enumeration != Enumeration::Unrolled
-                && note.source.form() != Some(rasm_syntax::Label::Forall)
+        let is_work = |note: &Note| {
+            note.enumeration != Enumeration::Unrolled && note.source.form() != Some(Label::Forall)
         };
         is_costly |= self.unit.notes.drain(notes..).any(|note| is_work(&note));
         if !is_costly {

@@ -8,9 +8,10 @@ use std::mem;
 
 use rasm_semantics::FunctionId;
 
-use super::{Lower, Scope};
+use super::{Lower, Scope, Val};
 use crate::build::Branching;
-use crate::ir::{Binary, Linkage, Operand, Register, Stmt};
+use crate::ir::{Binary, Callee, Linkage, Operand, Register, Stmt};
+use crate::layout::Tag;
 use crate::{Method, Pass, Plan, Unit};
 
 /// The most terms and rules of a program that becomes one loop.
@@ -38,7 +39,7 @@ pub(crate) fn steps<'a>(plan: &'a Plan<'a>) -> Unit {
 impl Lower<'_> {
     fn single_step(&mut self) {
         self.unit.callees.push(FunctionId::MAIN);
-        self.call_routine(crate::ir::Callee::Unit(FunctionId::MAIN, Linkage::Rule), Vec::new());
+        self.call_routine(Callee::Unit(FunctionId::MAIN, Linkage::Rule), Vec::new());
         self.b.push(UNFINISHED);
     }
 
@@ -71,7 +72,7 @@ impl Lower<'_> {
         });
     }
 
-    fn inline(&mut self, function: FunctionId) -> super::Val {
+    fn inline(&mut self, function: FunctionId) -> Val {
         let body = self.body_of(function);
         self.in_scope(Scope::new(function, body), |this| this.part(body.root))
     }
@@ -142,7 +143,7 @@ impl Lower<'_> {
         for &invariant in &self.program.statics.invariants {
             let value = self.releasing(|this| {
                 let value = this.inline(invariant);
-                this.expect(value, crate::layout::Tag::Bool)
+                this.expect(value, Tag::Bool)
             });
             let [truth, _] = self.truth(value);
             self.b.check(truth);

@@ -1,11 +1,11 @@
 //! Terms, form by form.
 
-use rasm_semantics::{Builtin, Collection, FunctionId, Part, Role, Scope, TermForm, TermId};
+use rasm_semantics::{Builtin, Collection, FunctionId, Kind, Part, Role, Scope, TermForm, TermId};
 use rasm_syntax::{Value, deeper};
 use smallvec::SmallVec;
 
 use super::{Lower, Val};
-use crate::ir::{Address, Area, Helper, Operand};
+use crate::ir::{Address, Area, Binary, Helper, Operand};
 use crate::layout::Tag;
 
 /// The values of a few terms.
@@ -169,18 +169,15 @@ impl Lower<'_> {
     }
 
     fn field(&mut self, tuple: TermId, position: usize) -> Val {
-        let (kind, tuple) = (rasm_semantics::Kind::Any, self.term(tuple));
+        let (kind, tuple) = (Kind::Any, self.term(tuple));
         let defined = self.is_defined(tuple);
         self.either(defined, &kind, |this, defined| {
             if !defined {
                 return Val::Undef;
             }
             let [_, count] = this.helper(Helper::Components, &[], &[tuple]);
-            let has_it = this.b.binary(
-                crate::ir::Binary::Less,
-                Operand::index(position.min(i64::MAX as usize)),
-                count,
-            );
+            let has_it =
+                this.b.binary(Binary::Less, Operand::index(position.min(i64::MAX as usize)), count);
             this.b.check(has_it);
             let [_, handle] = this.tagged(tuple);
             this.helper_value(Helper::Element, &[handle, Operand::index(position)], &[])

@@ -2,7 +2,7 @@
 
 use rasm_syntax::deeper;
 
-use crate::ir::{Block, Expr, Operand, Routine, Step, Stmt};
+use crate::ir::{Block, Expr, Operand, Routine, Step, Stmt, Var};
 
 pub(super) fn prune(routine: &mut Routine) {
     let mut live = Live {
@@ -55,8 +55,7 @@ impl Live {
 
     fn mark_uses(&mut self, stmt: &Stmt) {
         let Self { regs, vars, grew } = self;
-        let mut read =
-            |var: crate::ir::Var| *grew |= !std::mem::replace(&mut vars[var.index()], true);
+        let mut read = |var: Var| *grew |= !std::mem::replace(&mut vars[var.index()], true);
         let mut used = |operand: Operand| {
             if let Operand::Reg(reg) = operand {
                 regs[reg.index()] = true;

@@ -3,11 +3,12 @@
 use std::mem;
 use std::sync::Arc;
 
+use rasm_plan::Plan;
 use rasm_semantics::{
-    Body, FunctionId, Interpreter, RuleForm, RuleId, Scope, TermForm, TermId, VariableId,
+    Body, FunctionId, Interpreter, Part, RuleForm, RuleId, Scope, TermForm, TermId, VariableId,
     fill_template,
 };
-use rasm_syntax::{Symbol, Value};
+use rasm_syntax::{Symbol, Value, deeper};
 use smallvec::SmallVec;
 
 use super::payload;
@@ -144,7 +145,7 @@ pub(in crate::native) fn raise_rule(
     let checked = frame.session.raised_rule(&frame.program, tree, &names(&body, scope));
     let (checked, words) = (frame.or_stop(checked)?, &arguments[4..]);
     run_if_hot(store, frame, checked.clone(), words).unwrap_or_else(|| {
-        let rasm_semantics::Part::Rule(root) = checked.root else { return None };
+        let Part::Rule(root) = checked.root else { return None };
         let values = words.chunks_exact(2).map(|words| frame.value(store, words));
         let variables: SmallVec<[_; 4]> = (0..).map(VariableId).zip(values).collect();
         interpret_rule(store, frame, &checked, root, &variables)
@@ -172,8 +173,7 @@ fn run_if_hot(
     let outcome = frame.session.meter.work(1);
     Some(frame.or_stop(outcome).and_then(|()| {
         frame.raised.push(body);
-        let result =
-            rasm_syntax::deeper(|| code.call(rasm_plan::Plan::RAISED, 0, arguments, store, frame));
+        let result = deeper(|| code.call(Plan::RAISED, 0, arguments, store, frame));
         frame.raised.pop();
         result
     }))
