@@ -20,6 +20,8 @@ pub struct Effects<'m> {
     extended: Vec<(ModuleId, &'m DomainTerm)>,
     /// Each `<<rule>>`, likewise.
     pub quoted: Vec<(ModuleId, &'m DomainTerm)>,
+    /// The functions that the rules of a scenario update, which may be monitored ones.
+    pub executed: HashSet<&'m str>,
     /// The domains that get new elements.
     pub growing: HashSet<DomainId>,
 }
@@ -111,6 +113,14 @@ impl<'m> Effects<'m> {
             state.programs.iter().for_each(|(_, call)| self.scan_rule(main, "", &[], call));
         }
         extra.iter().for_each(|rule| self.scan_rule(main, "", &[], rule));
+        let mut pending = extra.to_vec();
+        while let Some(rule) = pending.pop() {
+            if let RuleKind::Update(Term { kind: TermKind::Apply(function, _), .. }, _) = &rule.kind
+            {
+                self.executed.insert(&function.text);
+            }
+            pending.extend(rule.parts().1);
+        }
     }
 
     fn implies(&mut self, cause: Fact<'m>, consequence: Fact<'m>) {

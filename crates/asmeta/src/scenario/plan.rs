@@ -158,15 +158,18 @@ fn translated_places(
     choices: &[Choice],
     span: Span,
 ) -> Outcome<Vec<(Option<String>, String)>> {
-    // The domains in `r_name(D)` tell overloads apart, which the variable does as well.
-    let rule = rule.as_deref().and_then(|rule| rule.split('(').next());
+    let is_in = |rule: &str, choice: &Choice| choice.written[0] == rule;
+    // A bare name is that of the rule without parameters, or else of all its overloads.
+    let is_exact = rule.as_ref().is_some_and(|rule| choices.iter().any(|it| is_in(rule, it)));
     let is_meant = |choice: &&Choice| {
-        choice.written[1] == *variable && rule.is_none_or(|it| choice.written[0] == it)
+        let is_overload = |rule| !is_exact && choice.written[0].split('(').next() == Some(rule);
+        choice.written[1] == *variable
+            && rule.as_deref().is_none_or(|rule| is_in(rule, choice) || is_overload(rule))
     };
     let places = choices.iter().filter(is_meant).map(|choice| choice.translated.clone());
     let places: Vec<_> = places.map(|[rule, variable]| (Some(rule), variable)).collect();
     if places.is_empty() {
-        let within = rule.map(|rule| format!(" in `{rule}`")).unwrap_or_default();
+        let within = rule.as_ref().map(|rule| format!(" in `{rule}`")).unwrap_or_default();
         return Err(RefusalKind::Name.at(span, format!("no `choose`{within} binds `{variable}`")));
     }
     Ok(places)

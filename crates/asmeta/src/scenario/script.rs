@@ -100,7 +100,7 @@ impl<'a> Scanner<'a> {
             }
             "pick" => {
                 let variable = self.word("a variable")?.text;
-                let rule = if self.eat("in")? { Some(self.word("a rule")?.text) } else { None };
+                let rule = if self.eat("in")? { Some(self.rule_name()?) } else { None };
                 self.expect(":=")?;
                 CommandKind::Pick { variable, rule, value: self.phrase(";")? }
             }
@@ -166,6 +166,11 @@ impl<'a> Scanner<'a> {
 
     fn word(&mut self, what: &str) -> Outcome<Name> {
         self.take(what, |c| c.is_whitespace() || c == ':' || c == ';')
+    }
+
+    /// `r_name` or `r_name(A, B)`, without spaces.
+    fn rule_name(&mut self) -> Outcome<String> {
+        Ok(self.take("a rule", |c| c == ':' || c == ';')?.text.split_whitespace().collect())
     }
 
     fn path(&mut self) -> Outcome<Name> {

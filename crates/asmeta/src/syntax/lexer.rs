@@ -27,7 +27,7 @@ pub enum Kind {
 }
 
 /// `<<`, `>>` and `<-` are two tokens each, since `x<-1` is a comparison.
-const LONG_SIGNS: [&str; 5] = [":=", "->", "!=", "<=", ">="];
+const LONG_SIGNS: [&str; 6] = [":=", "..", "->", "!=", "<=", ">="];
 
 /// The tokens and the comments in the part `span` of `text`. The last token is [`Kind::End`].
 pub fn tokenise(text: &str, span: Span) -> Outcome<(Vec<Token<'_>>, Vec<Token<'_>>)> {

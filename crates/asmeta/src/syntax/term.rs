@@ -149,7 +149,8 @@ impl Parser<'_> {
             TermKind::Comprehension(kind, bindings, Box::new(element))
         } else {
             let mut elements = self.list(element)?;
-            if elements.len() == 1 && self.eat(":") {
+            // Earlier releases of Asmeta write an interval with `..`.
+            if elements.len() == 1 && (self.eat(":") || self.eat("..")) {
                 elements.push(element(self)?);
                 elements.extend(self.after(",", element)?.map(|stride| *stride));
                 TermKind::Interval(kind, elements)

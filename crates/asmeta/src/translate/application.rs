@@ -11,7 +11,7 @@ use crate::model::effects::{Fact, Source};
 use crate::model::resolve::Match;
 use crate::model::signature::{AGENT, Entity, FunctionId};
 use crate::model::types::{DOUBTFUL, Type};
-use crate::syntax::ast::{FunctionKind, Name, Term, TermKind};
+use crate::syntax::ast::{Name, Term, TermKind};
 
 /// What an update may be of.
 #[derive(Clone)]
@@ -138,7 +138,7 @@ impl Translator<'_> {
                     id: Some(id),
                     function: self.names[Entity::Function(id)].to_owned(),
                     arguments: arguments.into_iter().map(|argument| argument.text).collect(),
-                    is_input: function.declaration.kind == FunctionKind::Monitored,
+                    is_input: self.is_input(id),
                     ty: function.result.clone(),
                 })
             }

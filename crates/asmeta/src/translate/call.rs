@@ -206,7 +206,8 @@ impl Translator<'_> {
         let declaration = callee.declaration;
         let mut page = Page::default();
         page.comments_above(&declaration.comments);
-        self.scope.rule = Some([declaration.name.text.clone(), name.clone()]);
+        let domains = self.signature.written(&callee.parameters).replace(' ', "");
+        self.scope.rule = Some([applied(&declaration.name.text, [&*domains]), name.clone()]);
         captured.iter().for_each(|(name, _)| self.scope.add_local(name));
 
         let mut parameters = Vec::new();

@@ -63,11 +63,17 @@ impl Translator<'_> {
         self.notice(name.span, message);
     }
 
+    /// Whether the function is monitored in rASM. It cannot be if a scenario's `exec` updates it.
+    pub(super) fn is_input(&self, id: FunctionId) -> bool {
+        let declaration = self.signature.functions[id].declaration;
+        declaration.kind == FunctionKind::Monitored
+            && !self.effects.executed.contains(&*declaration.name.text)
+    }
+
     fn write_state(&mut self, page: &mut Page, id: FunctionId) -> Outcome<()> {
         let function = &self.signature.functions[id];
         let name = self.names[Entity::Function(id)].to_owned();
-        let is_monitored = function.declaration.kind == FunctionKind::Monitored;
-        let keyword = if is_monitored { "monitored" } else { "controlled" };
+        let keyword = if self.is_input(id) { "monitored" } else { "controlled" };
         let domains: Vec<String> =
             function.parameters.iter().map(|ty| self.narrow_type(ty)).collect();
         let head = |name: &str, parameters: &[String]| {

@@ -88,6 +88,8 @@ impl Translator<'_> {
             RefusalKind::Temporal.at(*span, message)
         } else if self.signature.declares(text) {
             self.signature.no_match(self.scope.module, name, arguments)
+        } else if text == "contains" && arguments.first() == Some(&Type::String) {
+            unsupported(*span, "the library function `contains`, on strings,")
         } else if is_among(UNTRANSLATED, text) {
             unsupported(*span, &format!("the library function `{text}`, as a term,"))
         } else if is_among(TRANSLATED, text) || is_among(ORDINALS, text) {

@@ -13,7 +13,7 @@ use crate::model::types::Type;
 
 pub struct Scope {
     pub module: ModuleId,
-    /// The rule that is being written, by its names in AsmetaL and in rASM.
+    /// The rule that is being written, by its names in AsmetaL, as `r_name(A,B)`, and in rASM.
     pub rule: Option<[String; 2]>,
     /// By their names in AsmetaL, the innermost last.
     variables: HashMap<String, Vec<Variable>>,

@@ -22,6 +22,7 @@ fn rules() {
         ("extend Open with $x do skip", Unsupported, "not abstract"),
         ("let ($x = n) in $x := 1 endlet", Unsupported, "`$x`"),
         (r#"n := toInteger("1")"#, Unsupported, "`toInteger`"),
+        (r#"b := contains("ab", "a")"#, Unsupported, "on strings"),
         ("n := pre(n)", Unsupported, "`pre`"),
         ("n := a.n", Unsupported, "agent.function"),
         ("n := size({$x in {1} : $x -> 1})", Unsupported, "map comprehension"),

@@ -27,7 +27,7 @@ fn assert_all_pass(folder: &Path, count: usize) {
 
 #[test]
 fn those_beside_the_models_pass() {
-    assert_all_pass(&in_models(""), 5);
+    assert_all_pass(&in_models(""), 6);
 }
 
 #[test]
