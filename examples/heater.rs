@@ -55,7 +55,8 @@ fn main() -> Result<(), Error> {
     let before = phase("before", &mut heater, &mut room)?;
     let after = phase("after", &mut heater, &mut room)?;
 
-    assert_eq!(heater.stats().rewrites, 1);
+    let stats = heater.stats();
+    assert!(stats.aot_steps > 0 && stats.rewrites == 1 && stats.jit_steps > 0, "{stats}");
     assert_eq!(heater.derived().code_of_law()?.to_source(), "10.0 * error + 32.0");
     assert!(before < 18.0 && after > 20.0);
     Ok(())
