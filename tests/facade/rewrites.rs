@@ -3,7 +3,7 @@
 use std::fs;
 use std::sync::mpsc;
 
-use rasm::{ErrorKind, FaultKind, FromValue, Machine, Revision, Tree};
+use rasm::{Engine, ErrorKind, FaultKind, FromValue, Machine, Revision, Tree};
 
 use crate::support::{assert_error, assert_fault, fingerprint, machine, scratch, shown};
 
@@ -203,4 +203,28 @@ fn a_changed_file_is_reloaded() {
     tuner.step().unwrap();
     assert_eq!(shown(&mut tuner, "(n, gain, added)"), "(12, 2, 9)");
     assert_error(tuner.reload(path.with_extension("gone")), ErrorKind::Io, "tuner.gone");
+}
+
+#[test]
+fn every_engine_follows_roll_backs_between_programs_of_other_state() {
+    for engine in [Engine::Auto, Engine::Interpret, Engine::Jit] {
+        let mut shifter = machine("controlled n: Int = 0  rule main = n += 1");
+        shifter.set_engine(engine);
+        let first = current(&shifter);
+        let mut revisions = Vec::new();
+        for (of, size, value) in [("Int", 1000, "n"), ("Float", 3, "float(n)")] {
+            let state = format!("controlled a(i: 0..{size}): {of} = let n = 0 in {value}");
+            let rule =
+                format!("rule main = n += 1  forall i in 0..{size} do a(i) := {value} enddo");
+            shifter.install(&format!("{state}  {rule}")).unwrap();
+            revisions.push(current(&shifter));
+            shifter.run(2).unwrap();
+            shifter.roll_back(&first).unwrap();
+        }
+        for (revision, expected) in [(0, "(5, 5)"), (1, "(7.0, undef)"), (0, "(9, 9)")] {
+            shifter.roll_back(&revisions[revision]).unwrap();
+            shifter.run(2).unwrap();
+            assert_eq!(shown(&mut shifter, "(a(2), a(999))"), expected);
+        }
+    }
 }
