@@ -13,6 +13,8 @@ mod host;
 mod limits;
 mod macros;
 mod manual;
+#[cfg(feature = "jit")]
+mod native;
 mod paper;
 mod parts;
 mod printed;
