@@ -189,9 +189,41 @@ impl Builder {
         self.define(Ty::Float, Interval::ALL, Expr::Math(function, a, b))
     }
 
-    pub(crate) fn find(&mut self, function: FunctionId, key: &[Operand]) -> Operand {
+    pub(crate) fn find(
+        &mut self,
+        function: FunctionId,
+        key: &[Operand],
+    ) -> Operand {
         let key: SmallVec<_> = key.iter().map(|&word| self.known(word)).collect();
         self.define(Ty::Int, Interval::new(0, u32::MAX.into()), Expr::Find(function, key))
+    }
+
+    /// Like [`find`](Self::find), for a key that is likely to be the one that it was last time. No
+    /// table changes while a routine runs.
+    pub(crate) fn find_again(&mut self, function: FunctionId, key: &[Operand]) -> Operand {
+        let expr = Expr::Find(function, key.into());
+        if let Some(row) = self.facts.computed(&expr) {
+            return row;
+        }
+        // Variables start as zero, so this one has the row plus one.
+        let (found, last_key) = (self.lasting_var(), key.iter().map(|_| self.lasting_var()).collect::<Vec<_>>());
+        let before = self.get(found);
+        let is_same = key.iter().zip(&last_key).fold(self.is_set(before), |all, (&word, &last)| {
+            let last = self.get(last);
+            let is_same = self.equal(word, last);
+            self.and(all, is_same)
+        });
+        let is_other = self.not(is_same);
+        self.when(is_other, |this| {
+            let row = this.find(function, key);
+            let after = this.binary(Binary::Add, row, 1);
+            this.set(found, after);
+            key.iter().zip(&last_key).for_each(|(&word, &last)| this.set(last, word));
+        });
+        let after = self.get(found);
+        let row = self.binary(Binary::Subtract, after, 1);
+        self.facts.note_computed(expr, row);
+        row
     }
 
     pub(crate) fn stack_address(&mut self) -> Operand {

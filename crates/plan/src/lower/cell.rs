@@ -170,6 +170,7 @@ impl Lower<'_> {
                 self.numbered(ordinal.tag, payload, defined)
             }
             Encoding::Float(is_optional) => {
+                self.here.canonical.insert(payload);
                 Val::Float { number: payload, is_defined: !is_optional }
             }
             Encoding::Tagged => self.simplified(Val::Tagged { tag, payload }),

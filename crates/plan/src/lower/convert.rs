@@ -41,7 +41,11 @@ impl Lower<'_> {
 
     /// `number`, but `0.0` for `-0.0`.
     pub(super) fn canonical(&mut self, number: Operand) -> Operand {
-        self.b.binary(Binary::Add, number, Operand::float(0.0))
+        if self.is_canonical(number) { number } else { self.b.binary(Binary::Add, number, Operand::float(0.0)) }
+    }
+
+    pub(super) fn is_canonical(&self, number: Operand) -> bool {
+        matches!(number, Operand::Float(_)) && number != Operand::float(-0.0) || self.here.canonical.contains(&number)
     }
 
     pub(super) fn tagged(&mut self, value: Val) -> [Operand; 2] {

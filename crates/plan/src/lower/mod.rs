@@ -9,6 +9,7 @@ mod bindings;
 mod call;
 mod cell;
 mod convert;
+mod floats;
 mod logic;
 mod lookup;
 mod loops;
@@ -26,7 +27,7 @@ mod write;
 
 use std::mem;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use rasm_semantics::{Body, FunctionId, Part, Program, VariableId};
 use rasm_syntax::deeper;
 
@@ -89,6 +90,8 @@ struct Context {
     hoisted: Option<write::Hoisted>,
     /// The updates so far, if they are recorded and not made.
     recorded: Option<Vec<spread::Recorded>>,
+    /// Doubles that are known not to be `-0.0`.
+    canonical: HashSet<Operand>,
     /// The rows that generators around this point have found.
     rows: Vec<(FunctionId, Vec<Val>, Operand)>,
 }

@@ -92,7 +92,8 @@ impl Machine {
     /// Commits what native code has written, together with the update multiset.
     fn finish(&mut self, changes: Option<&mut Changes>) -> Attempt {
         // Rules need not have run in their order, so only the interpreter knows the first fault.
-        let Ok(set) = self.collapse() else { return Attempt::Left };
+        let set = if self.frame.updates.is_empty() { Ok(Vec::new()) } else { self.collapse() };
+        let Ok(set) = set else { return Attempt::Left };
         let is_written = |at| {
             self.writes.has_written(&self.store, at) || self.frame.new_rows.has(&self.store, at)
         };

@@ -2,7 +2,7 @@
 
 use rasm_semantics::FunctionId;
 
-use crate::store::Store;
+use crate::store::{Store, Words};
 
 /// The cells that a step changed, up to some number. One may be listed twice.
 pub(crate) struct Changes {
@@ -30,9 +30,10 @@ impl Changes {
     pub(crate) fn add_scalars(&mut self, store: &Store) {
         let before = std::mem::take(&mut self.words);
         let pairs = before.chunks_exact(2).zip(store.words.chunks_exact(2)).enumerate();
+        let words = |pair: &[i64]| Words { payload: pair[0], tag: pair[1] };
         let differs = |&(index, (old, new)): &(usize, (&[i64], &[i64]))| {
             old != new
-                && store.tables[FunctionId::new(index)].differ([old[0], old[1]], [new[0], new[1]])
+                && store.tables[FunctionId::new(index)].differ(words(old), words(new))
         };
         self.add(pairs.filter(differs).map(|(index, _)| (FunctionId::new(index), 0)));
         self.words = before;

@@ -7,8 +7,8 @@
 use rasm_semantics::Program;
 
 const COMPILATION: u64 = 150_000;
-const COMPILATION_PER_NODE: u64 = 3_000;
-const STEP_PER_NODE: u64 = 4;
+const COMPILATION_PER_NODE: u64 = 2_500;
+const STEP_PER_NODE: u64 = 8;
 const UNIT_OF_WORK: u64 = 100;
 /// How many programs in a row may be compiled on trust, and then not last.
 const MOST_TRUST: u8 = 4;

@@ -11,7 +11,7 @@ use rasm_plan::{Method, Needs};
 use rasm_semantics::{FunctionId, Location};
 
 use super::Changes;
-use crate::store::{Array, Item, Store};
+use crate::store::{Array, Item, Store, Words};
 
 /// What native code has written in one step.
 #[derive(Default)]
@@ -163,7 +163,7 @@ impl Writes {
                     table.words(cell),
                     if table.layout.encoding.has_tag() { tags.get(cell) } else { 0 },
                 );
-                table.differ([payloads.get(cell), tag], [new.payload, new.tag])
+                table.differ(Words { tag, payload: payloads.get(cell) }, new)
             };
             match method {
                 Method::Log => changes.add(

@@ -143,12 +143,14 @@ impl Store {
         let table = &mut self.tables[function];
         let (before, first, background) = (table.bytes(), table.rows.len(), table.words(0));
         table.rows.reserve(rows.len());
+        table.resize(first + rows.len());
         for (key, words) in rows {
-            if table.differ([words.payload, words.tag], [background.payload, background.tag]) {
-                let row = table.push_row(key);
+            if table.differ(words, background) {
+                let row = table.rows.push(key);
                 table.set_words(row, words);
             }
         }
+        table.resize(table.rows.len());
         self.bytes += table.bytes() - before;
         if !self.grown.contains(&function) {
             self.grown.push(function);

@@ -117,13 +117,19 @@ impl Table {
 
     /// Gives a row, which has the background, to a key that has none.
     #[inline]
-    pub(super) fn push_row(&mut self, key: &[i64]) -> usize {
+    fn push_row(&mut self, key: &[i64]) -> usize {
         let row = self.rows.push(key);
-        self.payloads.resize(row + 1, self.payloads.get(0));
-        if self.layout.encoding.has_tag() {
-            self.tags.resize(row + 1, self.tags.get(0));
-        }
+        self.resize(row + 1);
         row
+    }
+
+    /// Gives a sparse table cells for so many rows. New ones have the background.
+    #[inline]
+    pub(super) fn resize(&mut self, rows: usize) {
+        self.payloads.resize(rows, self.payloads.get(0));
+        if self.layout.encoding.has_tag() {
+            self.tags.resize(rows, self.tags.get(0));
+        }
     }
 
     /// The arguments that lead to `cell`.
@@ -210,12 +216,11 @@ impl Table {
         }
     }
 
-    /// Whether two pairs of a payload and a tag stand for different values. All NaNs are `undef`.
+    /// Whether two cells without a box have different values. All NaNs are `undef`.
     #[inline]
-    pub(crate) fn differ(&self, one: [i64; 2], other: [i64; 2]) -> bool {
-        let is_nan = |[payload, _]: [i64; 2]| f64::from_bits(payload as u64).is_nan();
-        one != other
-            && !(matches!(self.layout.encoding, Encoding::Float(_)) && is_nan(one) && is_nan(other))
+    pub(crate) fn differ(&self, one: Words, other: Words) -> bool {
+        let is_nan = |words: Words| f64::from_bits(words.payload as u64).is_nan();
+        one != other && !(matches!(self.layout.encoding, Encoding::Float(_)) && is_nan(one) && is_nan(other))
     }
 
     /// The value of `cell`, which holds `words`.
@@ -244,18 +249,26 @@ impl Table {
         let (true, Some(background)) = (self.rows.len() >= self.sweep_at, &self.background) else {
             return;
         };
-        let value = |table: &Self, row| table.value(row, table.words(row), codec);
-        let live = |row: &usize| value(self, *row) != *background;
-        let live: Vec<usize> = (1..self.rows.len()).filter(live).collect();
+        let (blank, is_tagged) = (self.words(0), self.layout.encoding == Encoding::Tagged);
+        let is_boxed = |words: Words| is_tagged && words.tag == BOXED;
+        let is_live = |&row: &usize| match self.words(row) {
+            words if is_boxed(words) => self.boxed.get(&row).is_some_and(|value| value != background),
+            words => self.differ(words, blank),
+        };
+        let live: Vec<usize> = (1..self.rows.len()).filter(is_live).collect();
         if 4 * live.len() < 3 * self.rows.len() {
             let mut swept = Self::new(self.layout.clone(), self.background.clone(), codec);
             swept.rows = self.rows.emptied();
+            swept.rows.reserve(live.len());
             let old = mem::replace(self, swept);
             for row in live {
-                let (cell, words) = (self.claim(&old.arguments(row, codec), codec), old.words(row));
-                self.set_words(cell, words);
-                if self.layout.encoding == Encoding::Tagged && words.tag == BOXED {
-                    self.set_boxed(cell, Some(value(&old, row)));
+                let cell = match old.interned.is_empty() {
+                    true => self.push_row(old.rows.key(row)),
+                    false => self.claim(&old.arguments(row, codec), codec),
+                };
+                self.set_words(cell, old.words(row));
+                if is_boxed(old.words(row)) {
+                    self.set_boxed(cell, Some(old.boxed_value(row)));
                 }
             }
         }
