@@ -29,7 +29,10 @@ fn the_macros_code_runs_until_a_rewrite_and_cranelifts_after_it() {
     doubler.run(30).unwrap();
     let stats = doubler.stats();
     assert_eq!(doubler.state().n(), 10 + 2 * 20);
-    assert_eq!((stats.aot_steps, stats.rewrites, stats.jit_steps, stats.interpreted_steps), (10, 1, 20, 0));
+    assert_eq!(
+        (stats.aot_steps, stats.rewrites, stats.jit_steps, stats.interpreted_steps),
+        (10, 1, 20, 0)
+    );
 }
 
 #[test]
@@ -47,7 +50,8 @@ fn a_tree_that_is_raised_again_and_again_is_compiled() {
         rule main =
             total += sum(raise(formula) for i in 0..5000)
             forall i in 0..5000 do raise(drop { hits(i mod 7) += 1 }) enddo";
-    let [mut compiled, mut reference] = [Engine::Jit, Engine::Interpret].map(|engine| on(engine, source));
+    let [mut compiled, mut reference] =
+        [Engine::Jit, Engine::Interpret].map(|engine| on(engine, source));
     compiled.run(2).unwrap();
     reference.run(2).unwrap();
     assert_eq!(fingerprint(&compiled), fingerprint(&reference));
@@ -69,7 +73,8 @@ fn in_the_background_the_interpreter_steps_on_until_the_code_is_there() {
 
 #[test]
 fn threads_keep_the_rounding_and_the_first_fault() {
-    let source = "monitored bad: Int = -1  controlled total: Float = 0.0  controlled a(0..400): Int = 0
+    let source =
+        "monitored bad: Int = -1  controlled total: Float = 0.0  controlled a(0..400): Int = 0
         rule main = forall i in 0..400 do
             total += sum(1.0 / float(i + j + 1) for j in 0..2000)
             a(i) := if i >= bad and bad >= 0 then 9223372036854775807 + i else i endif

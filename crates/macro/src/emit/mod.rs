@@ -35,7 +35,7 @@ pub(crate) fn native_code(program: &Program) -> TokenStream {
             use ::rasm::__private::*;
             use ::std::borrow::Cow;
 
-            pub(super) static CODE: Precompiled = Precompiled { needs: #needs, steps: #steps, exported };
+            pub(super) static CODE: Precompiled = Precompiled { needs: #needs, steps: |s, w, f| Exit::of(#steps(s, w, f)), exported };
             #exported
             #(#routines)*
         }

@@ -66,13 +66,25 @@ impl Builder {
                 if operation.is_comparison() { Operand::Bool(n != 0) } else { Operand::Int(n) }
             }),
             _ => match self.ty(a) {
-                Ty::Float => None,
+                Ty::Float => self.fold_definedness(operation, a, b),
                 Ty::Bool => self.fold_logic(operation, a, b),
                 Ty::Int => self.fold_identity(operation, a, b).or_else(|| {
                     self.does(Pass::Ranges).then(|| self.fold_by_range(operation, a, b)).flatten()
                 }),
             },
         }
+    }
+
+    /// Whether a choice between a double and a NaN is a number. Once that is checked, the choice
+    /// is decided, and no longer stands between the double and its uses.
+    fn fold_definedness(&mut self, operation: Binary, a: Operand, b: Operand) -> Option<Operand> {
+        let &Expr::Select(condition, number, Operand::Float(other)) = self.definition(a)? else {
+            return None;
+        };
+        (operation == Equal && a == b && f64::from_bits(other).is_nan()).then(|| {
+            let is_number = rasm_syntax::deeper(|| self.equal(number, number));
+            self.and(condition, is_number)
+        })
     }
 
     fn fold_logic(&mut self, operation: Binary, a: Operand, b: Operand) -> Option<Operand> {

@@ -95,7 +95,22 @@ impl Builder {
 
     /// `operand`, as a constant if it is known to be one here.
     pub(crate) fn known(&self, operand: Operand) -> Operand {
-        self.constant(self.ty(operand), self.range(operand)).unwrap_or(operand)
+        match self.definition(operand) {
+            // A double has no range, but may be a choice that has been decided since.
+            Some(&Expr::Select(condition, a, b)) if self.ty(a) == Ty::Float => {
+                match self.range(condition).single() {
+                    Some(truth) => {
+                        if truth != 0 {
+                            a
+                        } else {
+                            b
+                        }
+                    }
+                    None => operand,
+                }
+            }
+            _ => self.constant(self.ty(operand), self.range(operand)).unwrap_or(operand),
+        }
     }
 
     fn constant(&self, ty: Ty, range: Interval) -> Option<Operand> {
@@ -189,11 +204,7 @@ impl Builder {
         self.define(Ty::Float, Interval::ALL, Expr::Math(function, a, b))
     }
 
-    pub(crate) fn find(
-        &mut self,
-        function: FunctionId,
-        key: &[Operand],
-    ) -> Operand {
+    pub(crate) fn find(&mut self, function: FunctionId, key: &[Operand]) -> Operand {
         let key: SmallVec<_> = key.iter().map(|&word| self.known(word)).collect();
         self.define(Ty::Int, Interval::new(0, u32::MAX.into()), Expr::Find(function, key))
     }
@@ -206,7 +217,8 @@ impl Builder {
             return row;
         }
         // Variables start as zero, so this one has the row plus one.
-        let (found, last_key) = (self.lasting_var(), key.iter().map(|_| self.lasting_var()).collect::<Vec<_>>());
+        let (found, last_key) =
+            (self.lasting_var(), key.iter().map(|_| self.lasting_var()).collect::<Vec<_>>());
         let before = self.get(found);
         let is_same = key.iter().zip(&last_key).fold(self.is_set(before), |all, (&word, &last)| {
             let last = self.get(last);

@@ -41,11 +41,17 @@ impl Lower<'_> {
 
     /// `number`, but `0.0` for `-0.0`.
     pub(super) fn canonical(&mut self, number: Operand) -> Operand {
-        if self.is_canonical(number) { number } else { self.b.binary(Binary::Add, number, Operand::float(0.0)) }
+        let number = self.b.known(number);
+        if self.is_canonical(number) {
+            number
+        } else {
+            self.b.binary(Binary::Add, number, Operand::float(0.0))
+        }
     }
 
     pub(super) fn is_canonical(&self, number: Operand) -> bool {
-        matches!(number, Operand::Float(_)) && number != Operand::float(-0.0) || self.here.canonical.contains(&number)
+        matches!(number, Operand::Float(_)) && number != Operand::float(-0.0)
+            || self.here.canonical.contains(&number)
     }
 
     pub(super) fn tagged(&mut self, value: Val) -> [Operand; 2] {

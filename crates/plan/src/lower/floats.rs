@@ -65,7 +65,8 @@ impl Lower<'_> {
 
     /// `min` or `max`, if only `other` can be a NaN. In this form it is one instruction.
     fn extreme(&mut self, builtin: Builtin, number: Operand, other: Operand) -> Operand {
-        let (less, greater) = if builtin == Builtin::Min { (number, other) } else { (other, number) };
+        let (less, greater) =
+            if builtin == Builtin::Min { (number, other) } else { (other, number) };
         let wins = self.b.binary(Binary::Less, less, greater);
         self.b.select(wins, number, other)
     }

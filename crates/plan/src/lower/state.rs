@@ -67,9 +67,18 @@ impl Lower<'_> {
                     exists = self.b.and(exists, is_proper);
                 }
                 // Rows that share their first arguments were mostly added together.
-                let is_start = |(_, at, _): &(_, Vec<Val>, _)| at.len() > arguments.len() && at.starts_with(arguments);
+                let is_start = |(_, at, _): &(_, Vec<Val>, _)| {
+                    at.len() > arguments.len() && at.starts_with(arguments)
+                };
                 let repeats = self.here.rows.last().is_some_and(is_start);
-                Position { cell: if repeats { self.b.find_again(function, &key) } else { self.b.find(function, &key) }, exists }
+                Position {
+                    cell: if repeats {
+                        self.b.find_again(function, &key)
+                    } else {
+                        self.b.find(function, &key)
+                    },
+                    exists,
+                }
             }
         }
     }

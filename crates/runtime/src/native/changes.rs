@@ -32,8 +32,7 @@ impl Changes {
         let pairs = before.chunks_exact(2).zip(store.words.chunks_exact(2)).enumerate();
         let words = |pair: &[i64]| Words { payload: pair[0], tag: pair[1] };
         let differs = |&(index, (old, new)): &(usize, (&[i64], &[i64]))| {
-            old != new
-                && store.tables[FunctionId::new(index)].differ(words(old), words(new))
+            old != new && store.tables[FunctionId::new(index)].differ(words(old), words(new))
         };
         self.add(pairs.filter(differs).map(|(index, _)| (FunctionId::new(index), 0)));
         self.words = before;

@@ -16,7 +16,7 @@ pub struct Precompiled {
     /// What it needs.
     pub needs: Needs,
     /// The routine that takes steps.
-    pub steps: fn(&mut Store, &mut Writes, &mut Frame) -> Option<Words>,
+    pub steps: fn(&mut Store, &mut Writes, &mut Frame) -> Exit,
     /// Calls an exported routine, given its unit, its number and its arguments.
     pub exported: fn(FunctionId, usize, &[i64], &Store, &mut Frame) -> Option<Words>,
 }
@@ -36,13 +36,25 @@ pub(crate) enum Code {
 
 /// How native code returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Exit {
+pub enum Exit {
     /// It has committed every step.
     Done,
     /// It has evaluated a step, which the runtime has to commit.
     Unfinished,
     /// It has come to a step that may have a fault.
     Stopped,
+}
+
+impl Exit {
+    /// What the result of the routine that takes steps means.
+    #[inline(always)]
+    pub fn of(result: Option<Words>) -> Self {
+        match result {
+            Some(Words { tag: 0, .. }) => Self::Done,
+            Some(_) => Self::Unfinished,
+            None => Self::Stopped,
+        }
+    }
 }
 
 impl Code {
@@ -63,14 +75,9 @@ impl Code {
         frame: &mut Frame,
     ) -> Exit {
         frame[Register::Steps] = steps as i64;
-        let result = match self {
+        match self {
             Self::Precompiled(code) => (code.steps)(store, writes, frame),
-            Self::Compiled(code) => code.take_steps(store, writes, frame),
-        };
-        match result {
-            Some(Words { tag: 0, .. }) => Exit::Done,
-            Some(_) => Exit::Unfinished,
-            None => Exit::Stopped,
+            Self::Compiled(code) => Exit::of(code.take_steps(store, writes, frame)),
         }
     }
 

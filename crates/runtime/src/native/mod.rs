@@ -14,8 +14,8 @@ mod vectors;
 mod writes;
 
 pub(crate) use changes::Changes;
-pub(crate) use code::{Code, Exit};
-pub use code::{Precompiled, stop};
+pub(crate) use code::Code;
+pub use code::{Exit, Precompiled, stop};
 pub(crate) use engines::Engines;
 pub use frame::Frame;
 pub(crate) use frame::MOST_UPDATES_KEPT_ROOM_FOR;

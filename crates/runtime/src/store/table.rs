@@ -220,7 +220,8 @@ impl Table {
     #[inline]
     pub(crate) fn differ(&self, one: Words, other: Words) -> bool {
         let is_nan = |words: Words| f64::from_bits(words.payload as u64).is_nan();
-        one != other && !(matches!(self.layout.encoding, Encoding::Float(_)) && is_nan(one) && is_nan(other))
+        one != other
+            && !(matches!(self.layout.encoding, Encoding::Float(_)) && is_nan(one) && is_nan(other))
     }
 
     /// The value of `cell`, which holds `words`.
@@ -252,7 +253,9 @@ impl Table {
         let (blank, is_tagged) = (self.words(0), self.layout.encoding == Encoding::Tagged);
         let is_boxed = |words: Words| is_tagged && words.tag == BOXED;
         let is_live = |&row: &usize| match self.words(row) {
-            words if is_boxed(words) => self.boxed.get(&row).is_some_and(|value| value != background),
+            words if is_boxed(words) => {
+                self.boxed.get(&row).is_some_and(|value| value != background)
+            }
             words => self.differ(words, blank),
         };
         let live: Vec<usize> = (1..self.rows.len()).filter(is_live).collect();

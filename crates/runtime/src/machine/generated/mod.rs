@@ -18,7 +18,9 @@ use rasm_semantics::{Cause, FaultKind};
 
 use super::Machine;
 use crate::Fault;
-pub use crate::native::{Frame, Precompiled, Writes, helpers, math, stop, with_widest_vectors};
+pub use crate::native::{
+    Exit, Frame, Precompiled, Writes, helpers, math, stop, with_widest_vectors,
+};
 pub use crate::store::{Item, Store, Words};
 
 /// What ties a machine to its `rasm!`.
