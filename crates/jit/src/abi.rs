@@ -13,10 +13,23 @@ pub struct Context {
     pub registers: *mut i64,
     /// The store's words.
     pub words: *mut i64,
+    /// The same in the next state.
+    pub next_words: *mut i64,
+    /// The status of each function.
+    pub status: *mut i64,
     /// The start of each other array, by its area's slot.
     pub arrays: *const usize,
-    /// The address of the first routine of each function's unit.
-    pub units: *const usize,
+    /// The rest.
+    pub linked: *const Linked,
+}
+
+/// What is the same in every call of one program's code.
+#[repr(C)]
+pub struct Linked {
+    /// The address of a table with that of the first routine of each function's unit.
+    pub units: usize,
+    /// The address of the open literals.
+    pub literals: usize,
     /// Calls the helper with this discriminant on so many arguments, and returns as a routine does.
     pub helper: unsafe extern "C" fn(*const Context, usize, *const i64, usize) -> i64,
     /// The row of this function that has the key of so many words.

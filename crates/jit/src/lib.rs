@@ -9,5 +9,5 @@ mod module;
 mod operation;
 mod routine;
 
-pub use abi::{Context, Entry, STOP};
+pub use abi::{Context, Entry, Linked, STOP};
 pub use module::{Error, Module};

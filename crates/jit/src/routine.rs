@@ -18,7 +18,7 @@ use rasm_plan::ir::{
 use rasm_plan::layout::Element;
 use rasm_syntax::deeper;
 
-use crate::{Context, STOP};
+use crate::{Context, Linked, STOP};
 
 /// Of the [`Context`] and its tables, which Cranelift may load wherever it likes.
 const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
@@ -239,11 +239,11 @@ impl Translator<'_> {
             Expr::Math(function, a, b) => {
                 let arguments =
                     [Operand::index(function as usize), a, b].map(|operand| self.operand(operand));
-                let math = self.field(offset_of!(Context, math));
+                let math = self.linked(offset_of!(Linked, math));
                 self.call_at(math, &arguments, F64)
             }
             Expr::Find(function, ref key) => {
-                self.call_runtime(offset_of!(Context, find), function.index(), key)
+                self.call_runtime(offset_of!(Linked, find), function.index(), key)
             }
             Expr::StackAddress => self.b.ins().get_stack_pointer(I64),
         }
@@ -253,8 +253,12 @@ impl Translator<'_> {
         self.b.ins().load(I64, FIXED, self.context, offset as i32)
     }
 
-    fn entry_of(&mut self, table: usize, position: usize) -> Value {
-        let table = self.field(table);
+    fn linked(&mut self, offset: usize) -> Value {
+        let linked = self.field(offset_of!(Context, linked));
+        self.b.ins().load(I64, FIXED, linked, offset as i32)
+    }
+
+    fn entry_of(&mut self, table: Value, position: usize) -> Value {
         let entry = self.b.ins().iadd_imm_s(table, 8 * position as i64);
         self.b.ins().load(I64, FIXED, entry, 0)
     }
@@ -263,7 +267,13 @@ impl Translator<'_> {
         match area {
             Area::Registers => self.field(offset_of!(Context, registers)),
             Area::Words => self.field(offset_of!(Context, words)),
-            _ => self.entry_of(offset_of!(Context, arrays), area.slot()),
+            Area::NextWords => self.field(offset_of!(Context, next_words)),
+            Area::Status => self.field(offset_of!(Context, status)),
+            Area::Literals => self.linked(offset_of!(Linked, literals)),
+            _ => {
+                let arrays = self.field(offset_of!(Context, arrays));
+                self.entry_of(arrays, area.slot())
+            }
         }
     }
 
@@ -315,7 +325,7 @@ impl Translator<'_> {
 
     fn call(&mut self, callee: Callee, operands: &[Operand]) -> Value {
         if let Callee::Helper(helper) = callee {
-            return self.call_runtime(offset_of!(Context, helper), helper as usize, operands);
+            return self.call_runtime(offset_of!(Linked, helper), helper as usize, operands);
         }
         let mut arguments = vec![self.context];
         arguments.extend(operands.iter().map(|&operand| self.operand(operand)));
@@ -326,14 +336,15 @@ impl Translator<'_> {
                 self.b.ins().func_addr(I64, local)
             }
             Callee::Unit(function, _) => {
-                self.entry_of(offset_of!(Context, units), function.index())
+                let units = self.linked(offset_of!(Linked, units));
+                self.entry_of(units, function.index())
             }
             Callee::Helper(_) => unreachable!("helpers were dealt with"),
         };
         self.call_at(address, &arguments, I64)
     }
 
-    /// Calls the function in a field of the context with a number and a slice of words.
+    /// Calls the function in a field of [`Linked`] with a number and a slice of words.
     fn call_runtime(&mut self, field: usize, number: usize, words: &[Operand]) -> Value {
         let slot = &mut self.b.func.sized_stack_slots[self.arguments];
         slot.size = slot.size.max(8 * words.len().max(1) as u32);
@@ -342,7 +353,8 @@ impl Translator<'_> {
             self.b.ins().stack_store(I64, word, self.arguments, 8 * position as i32);
         }
         let [number, len] = [number, words.len()].map(|count| self.operand(Operand::index(count)));
-        let (address, start) = (self.field(field), self.b.ins().stack_addr(I64, self.arguments, 0));
+        let (address, start) =
+            (self.linked(field), self.b.ins().stack_addr(I64, self.arguments, 0));
         self.call_at(address, &[self.context, number, start, len], I64)
     }
 

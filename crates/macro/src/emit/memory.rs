@@ -29,9 +29,9 @@ pub(super) fn position(Address { index, offset, .. }: Address) -> TokenStream {
     }
 }
 
-/// Whether `area` is reached afresh each time, since others use it too while a loop runs.
+/// Whether `area` is reached afresh each time, since it is not one function's own.
 fn is_shared(area: Area) -> bool {
-    matches!(area, Area::Words | Area::Registers | Area::Arguments)
+    area.function().is_none()
 }
 
 impl Borrows {
@@ -104,6 +104,8 @@ impl Borrows {
         let (element, slot, name) = (element_type(element), area.slot(), name(area));
         match area {
             Area::Words => quote!(s.words),
+            Area::NextWords => quote!(w.words),
+            Area::Status => quote!(w.status),
             Area::Registers => quote!(f.registers),
             Area::Arguments => quote!(arguments),
             _ if self.is_active => quote!(#name),

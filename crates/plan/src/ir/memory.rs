@@ -125,6 +125,16 @@ impl Area {
         !self.is_constant() && self != Self::Registers
     }
 
+    /// The function that it belongs to, if to one alone.
+    pub fn function(self) -> Option<FunctionId> {
+        use Area::*;
+        match self {
+            Payloads(f) | Tags(f) | Keys(f) | NextPayloads(f) | NextTags(f) | Marks(f)
+            | Touched(f) => Some(f),
+            Words | Registers | Literals | Arguments | NextWords | Status => None,
+        }
+    }
+
     /// A small number of its own, which no rewrite changes.
     pub fn slot(self) -> usize {
         let (function, part) = match self {

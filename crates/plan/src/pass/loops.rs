@@ -216,7 +216,9 @@ impl Loops<'_> {
     }
 
     fn note(&mut self, each: &Loop, change: impl FnOnce(&mut Note)) {
-        each.note.map(|note| change(&mut self.notes[note]));
+        if let Some(note) = each.note {
+            change(&mut self.notes[note]);
+        }
     }
 }
 

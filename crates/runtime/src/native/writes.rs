@@ -16,7 +16,11 @@ use crate::store::{Array, Item, Store, Words};
 /// What native code has written in one step.
 #[derive(Default)]
 pub struct Writes {
-    /// By [`Area::slot`].
+    /// [`Area::NextWords`]
+    pub words: Vec<i64>,
+    /// [`Area::Status`]
+    pub status: Vec<i64>,
+    /// The other areas, by [`Area::slot`].
     pub arrays: Vec<Array>,
     written: Cow<'static, [(FunctionId, Method)]>,
 }
@@ -36,7 +40,7 @@ impl Writes {
         let mut old = mem::take(&mut self.arrays);
         let last = needs.written.iter().rfind(|(_, method)| *method != Method::Slot);
         self.arrays.resize_with(
-            last.map_or(Area::Status, |&(function, _)| Area::Touched(function)).slot() + 1,
+            last.map_or(0, |&(function, _)| Area::Touched(function).slot() + 1),
             Array::default,
         );
         let mut make = |area: Area, element: Element, len: usize| {
@@ -46,8 +50,8 @@ impl Writes {
                 .filter(|it| it.element() == element && it.len() == len);
             self.arrays[area.slot()] = earlier.unwrap_or_else(|| Array::filled(element, len, 0));
         };
-        make(Area::NextWords, Element::I64, store.words.len());
-        make(Area::Status, Element::I64, 2 * store.len());
+        self.words.resize(store.words.len(), 0);
+        self.status.resize(2 * store.len(), 0);
         for &(function, method) in
             needs.written.iter().filter(|(_, method)| *method != Method::Slot)
         {
@@ -70,14 +74,12 @@ impl Writes {
             let arrays = &mut self.arrays;
             match method {
                 Method::Slot => {
-                    let next = i64::of_mut(&mut arrays[Area::NextWords.slot()]);
-                    [payload_word(function), tag_word(function)]
-                        .into_iter()
-                        .for_each(|word| next[word] = store.words[word]);
+                    let words = payload_word(function)..=tag_word(function);
+                    self.words[words.clone()].copy_from_slice(&store.words[words]);
                 }
                 Method::Buffer { .. } => {
                     let is_in_step = store.tables[function].is_in_step;
-                    arrays[Area::Status.slot()].set(Status::InStep.of(function), is_in_step.into());
+                    self.status[Status::InStep.of(function)] = is_in_step.into();
                 }
                 _ => {
                     let table = &store.tables[function];
@@ -94,7 +96,7 @@ impl Writes {
     }
 
     fn status(&self, function: FunctionId) -> usize {
-        i64::of(&self.arrays[Area::Status.slot()])[Status::Written.of(function)] as usize
+        self.status[Status::Written.of(function)] as usize
     }
 
     /// Whether native code has updated `location`, which the update multiset has too.
@@ -115,11 +117,11 @@ impl Writes {
         for &(function, method) in &*self.written {
             let count = self.status(function);
             if method == Method::Slot {
-                let next = i64::of_mut(&mut self.arrays[Area::NextWords.slot()]);
-                let words = payload_word(function)
-                    ..=usize::from(store.tables[function].layout.encoding.has_tag())
-                        + payload_word(function);
-                store.words[words.clone()].swap_with_slice(&mut next[words]);
+                let (payload, tag) = (payload_word(function), tag_word(function));
+                mem::swap(&mut store.words[payload], &mut self.words[payload]);
+                if store.tables[function].layout.encoding.has_tag() {
+                    mem::swap(&mut store.words[tag], &mut self.words[tag]);
+                }
                 continue;
             }
             let table = &mut store.tables[function];
@@ -179,10 +181,7 @@ impl Writes {
     /// Forgets all that was written.
     pub(crate) fn clear(&mut self) {
         for &(function, method) in &*self.written {
-            let count = mem::take(
-                &mut i64::of_mut(&mut self.arrays[Area::Status.slot()])
-                    [Status::Written.of(function)],
-            );
+            let count = mem::take(&mut self.status[Status::Written.of(function)]);
             if let (Method::Log, Some([marks, touched, ..])) =
                 (method, self.arrays.get_mut(Area::Marks(function).slot()..))
             {

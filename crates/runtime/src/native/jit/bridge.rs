@@ -6,10 +6,12 @@
 
 #![expect(unsafe_code, reason = "generated code is called through pointers")]
 
+use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{mem, ptr, slice};
 
-use rasm_jit::{Context, Entry, STOP};
+use rasm_jit::{Context, Entry, Linked, STOP};
+use rasm_plan::Plan;
 use rasm_plan::ir::{Area, Array, Helper, Register};
 use rasm_plan::layout::Element;
 use rasm_semantics::FunctionId;
@@ -26,6 +28,33 @@ struct Call {
     frame: *mut Frame,
 }
 
+/// The tables of one program's code, and where that code finds them.
+pub(super) struct Links {
+    linked: Linked,
+    /// The address of the routine that takes steps, if there is one.
+    steps: Option<NonZero<usize>>,
+    _units: Vec<usize>,
+    _literals: Vec<i64>,
+}
+
+impl Links {
+    /// `units` has the address of each function's unit, or 0.
+    pub(super) fn new(units: Vec<usize>, literals: Vec<i64>) -> Self {
+        let addresses = (units.as_ptr().expose_provenance(), literals.as_ptr().expose_provenance());
+        let linked =
+            Linked { units: addresses.0, literals: addresses.1, helper, find, math: math::apply };
+        Self {
+            linked,
+            steps: NonZero::new(units[Plan::STEPS.index()]),
+            _units: units,
+            _literals: literals,
+        }
+    }
+}
+
+/// The store's words, those of the next state, and the status.
+type WordAreas = [*mut i64; 3];
+
 impl Compiled {
     #[inline]
     pub(in crate::native) fn take_steps(
@@ -34,15 +63,37 @@ impl Compiled {
         writes: &mut Writes,
         frame: &mut Frame,
     ) -> Option<Words> {
-        let (address, words) =
-            (*self.addresses.first().filter(|&&address| address != 0)?, store.words.as_mut_ptr());
-        if self.arrays.is_empty() {
-            // SAFETY: the address is that of the step routine, which uses no arrays, and `words`
-            // are those of a store that nothing else can reach meanwhile.
-            return unsafe { self.enter(address, words, &[], store, frame) };
+        let address = self.links.steps?.get();
+        let start =
+            |words: &mut Vec<i64>, used: usize| (words.len() >= used).then_some(words.as_mut_ptr());
+        let words = [
+            start(&mut store.words, self.words[0])?,
+            start(&mut writes.words, self.words[1])?,
+            start(&mut writes.status, self.words[2])?,
+        ];
+        if !self.arrays.is_empty() {
+            // SAFETY: as below.
+            return unsafe { self.enter_with_arrays(address, words, store, writes, frame) };
         }
+        // SAFETY: the address is that of the step routine. `words` are long enough, and nothing else
+        // can reach them until it returns.
+        unsafe { self.enter(address, words, &[], store, frame) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`enter`](Self::enter), but for the table.
+    #[inline(never)]
+    unsafe fn enter_with_arrays(
+        &self,
+        address: usize,
+        words: WordAreas,
+        store: &Store,
+        writes: &mut Writes,
+        frame: &mut Frame,
+    ) -> Option<Words> {
         let table = self.table(store, Some(writes), frame)?;
-        // SAFETY: likewise, and `table` has each of its arrays, which stay borrowed until it returns.
+        // SAFETY: `table` has each array of the code, and they stay borrowed until it returns.
         let result = unsafe { self.enter(address, words, &table, store, frame) };
         frame.jit.tables.push(table);
         result
@@ -58,12 +109,16 @@ impl Compiled {
     ) -> Option<Words> {
         let (address, _) =
             self.exported(function, routine).filter(|&(_, wanted)| wanted <= arguments.len())?;
+        let words = [
+            store.words.get(..self.words[0])?.as_ptr().cast_mut(),
+            ptr::null_mut(),
+            ptr::null_mut(),
+        ];
         let mut table = self.table(store, None, frame)?;
         table[Area::Arguments.slot()] = arguments.as_ptr().expose_provenance();
         // SAFETY: an exported routine, and all that it calls, uses no area of pending updates and
         // only reads the others, so it can share the store. It has as many arguments as it reads.
-        let result =
-            unsafe { self.enter(address, store.words.as_ptr().cast_mut(), &table, store, frame) };
+        let result = unsafe { self.enter(address, words, &table, store, frame) };
         frame.jit.tables.push(table);
         result
     }
@@ -76,10 +131,10 @@ impl Compiled {
         frame: &mut Frame,
     ) -> Option<Vec<usize>> {
         let mut table = frame.jit.tables.pop().unwrap_or_default();
-        table.resize(table.len().max(Area::Status.slot() + 1), 0);
+        table.resize(table.len().max(Area::Arguments.slot() + 1), 0);
         for array in &self.arrays {
             let start = match (array.area.is_pending(), writes.as_deref_mut()) {
-                (false, _) => self.start_of_constant(array, store)?,
+                (false, _) => start_of_constant(array, store)?,
                 (true, Some(writes)) => start_of_pending(array, store, writes)?,
                 (true, None) => continue,
             };
@@ -89,43 +144,25 @@ impl Compiled {
         Some(table)
     }
 
-    fn start_of_constant(&self, array: &Array, store: &Store) -> Option<usize> {
-        let of_words =
-            |words: &[i64]| (Element::I64, words.len(), words.as_ptr().expose_provenance());
-        let of_array = |array: &crate::store::Array| (array.element(), array.len(), array.start());
-        let (element, len, start) = match array.area {
-            Area::Literals => of_words(&self.literals),
-            Area::Payloads(function) => of_array(&store.tables[function].payloads),
-            Area::Tags(function) => of_array(&store.tables[function].tags),
-            Area::Keys(function) => of_words(store.tables[function].rows.keys()),
-            _ => return None,
-        };
-        (element == array.element && len >= least_len(array, store)).then_some(start)
-    }
-
     /// # Safety
     ///
-    /// `address` must be that of one of this code's routines without parameters, `words` those of
-    /// `store`, and `table` must have each array that the routine uses. What it writes to must be
-    /// free to be written.
+    /// `address` must be that of one of this code's routines without parameters. `words` and `table`
+    /// must have all that it uses, and what it writes to must be free to be written.
     #[inline]
     unsafe fn enter(
         &self,
         address: usize,
-        words: *mut i64,
+        [words, next_words, status]: WordAreas,
         table: &[usize],
         store: &Store,
         frame: &mut Frame,
     ) -> Option<Words> {
-        if store.words.len() < self.words {
-            return None;
-        }
         let frame = ptr::from_mut(frame);
         // SAFETY: `frame` comes from a reference, which is not used again.
         let registers = unsafe { &raw mut (*frame).registers }.cast::<i64>();
-        let (arrays, units) = (table.as_ptr(), self.addresses.as_ptr());
+        let (arrays, linked) = (table.as_ptr(), &raw const self.links.linked);
         let call = Call {
-            context: Context { registers, words, arrays, units, helper, find, math: math::apply },
+            context: Context { registers, words, next_words, status, arrays, linked },
             store,
             frame,
         };
@@ -138,6 +175,18 @@ impl Compiled {
                 .then(|| Words { tag, payload: *registers.add(Register::Payload as usize) })
         }
     }
+}
+
+fn start_of_constant(array: &Array, store: &Store) -> Option<usize> {
+    let of_words = |words: &[i64]| (Element::I64, words.len(), words.as_ptr().expose_provenance());
+    let of_array = |array: &crate::store::Array| (array.element(), array.len(), array.start());
+    let (element, len, start) = match array.area {
+        Area::Payloads(function) => of_array(&store.tables[function].payloads),
+        Area::Tags(function) => of_array(&store.tables[function].tags),
+        Area::Keys(function) => of_words(store.tables[function].rows.keys()),
+        _ => return None,
+    };
+    (element == array.element && len >= least_len(array, store)).then_some(start)
 }
 
 fn start_of_pending(array: &Array, store: &Store, writes: &mut Writes) -> Option<usize> {

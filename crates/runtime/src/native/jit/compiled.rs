@@ -10,19 +10,19 @@ use rasm_plan::ir::{Area, Array, Linkage, Routine, arrays_of, longest};
 use rasm_plan::{Needs, Openings, Options, Plan, Unit};
 use rasm_semantics::{Body, Function, FunctionId, Program};
 
+use super::bridge::Links;
+
 /// The native code of a program, or of a raised tree.
 pub(crate) struct Compiled {
     pub(super) program: Arc<Program>,
     pub(super) options: Options,
     needs: Needs,
     openings: Openings,
-    pub(super) literals: Vec<i64>,
     units: HashMap<FunctionId, Arc<CompiledUnit>>,
-    /// The address of each function's unit, or 0.
-    pub(super) addresses: Vec<usize>,
-    /// How many of the store's words it uses.
-    pub(super) words: usize,
-    /// The other arrays that it uses, but for the registers.
+    pub(super) links: Links,
+    /// How many words it uses of the store's, of the next state's and of the status.
+    pub(super) words: [usize; 3],
+    /// The arrays of functions that it uses.
     pub(super) arrays: Vec<Array>,
 }
 
@@ -112,22 +112,14 @@ impl Compiled {
         }
         let mut arrays =
             longest(units.values().flat_map(|unit| unit.arrays.iter().copied()).collect());
-        let words =
-            arrays.iter().find(|array| array.area == Area::Words).map_or(0, |array| array.len);
-        arrays
-            .retain(|array| !matches!(array.area, Area::Words | Area::Registers | Area::Arguments));
-        let literals = openings.literals(program);
-        Self {
-            program: program.clone(),
-            options,
-            needs,
-            openings,
-            literals,
-            units,
-            addresses,
-            words,
-            arrays,
-        }
+        let len =
+            |area| arrays.iter().find(|array| array.area == area).map_or(0, |array| array.len);
+        let (words, mut literals) =
+            ([Area::Words, Area::NextWords, Area::Status].map(len), openings.literals(program));
+        literals.resize(literals.len().max(len(Area::Literals)), 0);
+        arrays.retain(|array| array.area.function().is_some());
+        let links = Links::new(addresses, literals);
+        Self { program: program.clone(), options, needs, openings, units, links, words, arrays }
     }
 
     #[inline]
