@@ -8,11 +8,20 @@
 mod census;
 mod generate;
 mod host;
+mod mutate;
 mod reduce;
+mod soak;
+mod trees;
 mod trial;
 
 pub use census::Census;
-pub use generate::generate;
 pub use host::builder;
 pub use reduce::reduce;
+pub use soak::{Footprint, Soak};
 pub use trial::{Failure, FailureKind, Trial};
+
+/// The source of the machine numbered `seed`. One in four is changed blindly after it is written.
+pub fn generate(seed: u64) -> String {
+    let source = generate::machine(seed);
+    if seed % 4 == 3 { mutate::mutate(&source, seed) } else { source }
+}

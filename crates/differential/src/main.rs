@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use rasm_differential::{Census, Trial, generate, reduce};
+use rasm_differential::{Census, Soak, Trial, generate, reduce};
 
 /// Holds the engines of rASM to each other, on generated machines.
 #[derive(Parser)]
@@ -19,6 +19,15 @@ enum Command {
         /// Prints each number first, to find the machine that kills the process.
         #[arg(long)]
         verbose: bool,
+    },
+    /// Checks that memory and mappings stay flat while a machine rewrites itself, or imports.
+    Soak {
+        /// How many rewrites to make.
+        #[arg(long, default_value_t = 1_000_000)]
+        rewrites: u64,
+        /// How many symbols to import and discard.
+        #[arg(long, default_value_t = 10_000_000)]
+        symbols: u64,
     },
     /// Prints a machine.
     Show {
@@ -40,6 +49,9 @@ const MOST_FAILURES: u64 = 25;
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run { first, count, verbose } => run(first, count, verbose),
+        Command::Soak { rewrites, symbols } => {
+            soak(Soak::Imports, symbols).and(soak(Soak::Rewrites, rewrites))
+        }
         Command::Show { seed } => {
             println!("// {:?}\n{}", Trial::new(seed), generate(seed));
             Ok(())
@@ -73,6 +85,12 @@ fn run(first: u64, count: u64, verbose: bool) -> Result<(), String> {
     }
     println!("{census}");
     if failures == 0 { Ok(()) } else { Err(format!("{failures} machines failed")) }
+}
+
+fn soak(soak: Soak, count: u64) -> Result<(), String> {
+    let stats = soak.run(count, |done, footprint| println!("{soak:?} {done:>9}: {footprint}"))?;
+    println!("{stats}");
+    Ok(())
 }
 
 fn shrink(seed: u64, file: Option<PathBuf>) -> Result<(), String> {

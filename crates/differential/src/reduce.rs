@@ -1,57 +1,29 @@
 //! Shrinks a machine, one node of its tree at a time.
 
-use std::io;
+use rasm_syntax::{Label, Tree, Value};
 
-use rasm_syntax::{
-    Document, Label, Limits, Node, Sources, Tree, Value, parse_machine, print_document,
-};
+use crate::trees::{Parsed, nodes, replaced};
 
 /// A smaller machine than `source` that still `fails`, and from which no single part can be taken.
 ///
 /// Most candidates are not even valid, so `fails` must tell the failure from a refusal.
 pub fn reduce(source: &str, mut fails: impl FnMut(&str) -> bool) -> String {
-    let mut sources = Sources::default();
-    let root = sources.add("machine", source);
-    let mut no_file = |_: &str| Err(io::ErrorKind::NotFound.into());
-    let Ok(document) = parse_machine(&mut sources, root, &mut no_file, &Limits::default()) else {
-        return source.to_owned();
-    };
-    let print = |machine: &Tree| {
-        let declarations = machine.children().to_vec();
-        print_document(&Document {
-            name: document.name.clone(),
-            declarations,
-            ..Document::default()
-        })
-    };
-    let mut machine = Tree::new(Label::Signature, document.declarations.iter().cloned());
+    let Some(parsed) = Parsed::new(source) else { return source.to_owned() };
+    let mut machine = parsed.tree();
     loop {
         let (before, mut position) = (machine.clone(), 0);
         while let Some(node) = nodes(&machine).nth(position) {
             let mut candidates =
                 simpler(node.subtree()).into_iter().map(|part| replaced(&node, part));
-            match candidates.find(|candidate| fails(&print(candidate))) {
+            match candidates.find(|candidate| fails(&parsed.print(candidate))) {
                 Some(smaller) => machine = smaller,
                 None => position += 1,
             }
         }
         if machine == before {
-            return print(&machine);
+            return parsed.print(&machine);
         }
     }
-}
-
-fn nodes(tree: &Tree) -> impl Iterator<Item = Node> + use<> {
-    let root = Node::root(tree.clone());
-    [root.clone()].into_iter().chain(root.descendants())
-}
-
-/// The whole tree of `node`, with `part` in its place.
-fn replaced(node: &Node, part: Tree) -> Tree {
-    let Some((parent, index)) = node.parent().zip(node.path().pop()) else { return part };
-    let mut children = parent.subtree().children().to_vec();
-    children[index] = part;
-    replaced(parent, Tree::new(parent.subtree().label().clone(), children))
 }
 
 /// What might stand for `tree`. Each has fewer nodes, or a simpler leaf, so reduction ends.

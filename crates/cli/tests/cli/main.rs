@@ -4,6 +4,7 @@
 mod asmeta;
 mod browser;
 mod formatting;
+mod killing;
 mod manual;
 mod paper;
 mod repl;

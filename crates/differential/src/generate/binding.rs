@@ -67,6 +67,7 @@ impl Generator {
                 guard.conjuncts.push(format!("{} = {value}", variable.name));
                 guard.variables.push(variable);
             }
+            (10, _) if self.may_loop(3) && self.chance(0.5) => self.add_listed(guard),
             _ => {
                 let spans =
                     [Span::new(-1, 1), Span::new(0, 2), Span::new(1, 4), Span::SMALL, self.axes[1]];
@@ -160,6 +161,17 @@ impl Generator {
                 format!("{read} {} {}", self.pick(&["=", "!="]), self.literal(&table.result))
             }
         }
+    }
+
+    /// `x in [1, 1, 2]`, which is unrolled.
+    fn add_listed(&mut self, guard: &mut Guard) {
+        let of = self.plain_type();
+        let elements: Vec<_> = (0..1 + self.below(3)).map(|_| self.term(&of, 0)).collect();
+        let collection = self.pick(&Collection::ALL).around(&elements.join(", "));
+        self.scope.repeats *= 3;
+        let variable = self.bind(of);
+        guard.conjuncts.push(format!("{} in {collection}", variable.name));
+        guard.variables.push(variable);
     }
 
     fn add_elements(&mut self, guard: &mut Guard, depth: usize) {

@@ -21,7 +21,7 @@ use fastrand::Rng;
 use self::types::{Span, Type};
 
 /// The source of the machine numbered `seed`.
-pub fn generate(seed: u64) -> String {
+pub(crate) fn machine(seed: u64) -> String {
     Generator::new(seed).machine()
 }
 

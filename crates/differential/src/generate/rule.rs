@@ -112,7 +112,12 @@ impl Generator {
                 format!("drop {{ {} }}", this.rule(rights, depth.min(1)))
             });
         });
-        applied(&name, &arguments)
+        let call = applied(&name, &arguments);
+        match self.below(8) {
+            0 => format!("if {} then {call} else {call} endif", self.condition(0)),
+            1 if self.features.sequences => format!("seq {call}; {call} endseq"),
+            _ => call,
+        }
     }
 
     fn recursion(&mut self, rights: &Rights) -> String {

@@ -160,6 +160,13 @@ impl Generator {
                 let of = self.pick(&Collection::ALL).of(element.clone());
                 format!("({} in {})", self.term(&element, inner), self.term(&of, depth))
             }
+            12 if depth > 0 && !self.scope.is_static && self.chance(0.1) => {
+                let (x, start) = (self.fresh("x"), self.integer_in(Span::SMALL, 0));
+                format!(
+                    "(exists {x} in {start}..{} with {x} mod 7 = 6 and {x} > 3 * knob)",
+                    i64::MAX
+                )
+            }
             9 => format!("({} in {})", self.integer(inner).text, self.domain(&Type::SMALL)),
             10 | 11 if depth > 0 => {
                 self.scoped(|this| match (this.bindings(inner).text, this.random.bool()) {
@@ -188,7 +195,15 @@ impl Generator {
         } else if self.chance(0.1) {
             return self.scoped(|this| {
                 let bindings = this.bindings(depth).text;
-                format!("(0.0 + sum(1.0 * {} for {bindings}))", this.term(&Type::Float, depth))
+                let each = format!("{} for {bindings}", this.term(&Type::Float, depth));
+                match this.pick(&["sum", "sum", "min", "max"]) {
+                    // Unless its terms are known to be `Float`s, an empty sum is an `Int`.
+                    "sum" if this.features.vagueness > 0.0 && this.chance(0.8) => {
+                        format!("sum(1.0 * {each})")
+                    }
+                    "sum" => format!("sum({each})"),
+                    extreme => this.defined(format!("{extreme}({each})"), &Type::Float),
+                }
             });
         }
         let (a, is_partial) = (self.term(&Type::Float, depth), self.allows_undef());

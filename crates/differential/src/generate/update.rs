@@ -70,6 +70,14 @@ impl Generator {
             (2, _, Type::Collection(Collection::List, _)) => {
                 self.shared_update(target, "append", of, depth)
             }
+            (5, _, Type::Code) => {
+                let (o, new) = (self.fresh("o"), self.term(&Type::SMALL, 1));
+                let nodes = format!("{o} in descendants(root({target})) with label({o}) = #const");
+                format!("choose {nodes} do raise({o}) := leaf(#const, {new}) endchoose")
+            }
+            (6, _, _) if !self.scope.is_ahead && self.chance(0.3) => {
+                self.declared_update(target, of)
+            }
             // Two families, which commute only for some values.
             (3, _, Type::Int(_)) if self.chance(0.2) => {
                 let bound = self.term(of, 0);
@@ -83,6 +91,18 @@ impl Generator {
             }
             _ => format!("{target} := {}", self.term(of, depth)),
         }
+    }
+
+    /// A shared update whose operator is a derived function.
+    fn declared_update(&mut self, target: &str, of: &Type) -> String {
+        let name = self.fresh("op");
+        self.scoped(|this| {
+            (this.scope.variables, this.scope.is_quoted) = (Vec::new(), false);
+            let parameters = [this.bind(of.clone()), this.bind(Type::SMALL)];
+            let (head, body) = (this.head(&name, &parameters), this.term(of, 1));
+            this.declarations.push(format!("derived {head} = {body}"));
+        });
+        format!("{target} <<= {name}({})", self.term(&Type::SMALL, 1))
     }
 
     fn shared_update(&mut self, target: &str, operator: &str, of: &Type, depth: usize) -> String {
