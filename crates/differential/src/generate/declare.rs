@@ -37,7 +37,7 @@ impl Generator {
         let rights = Rights { claims, loops: Vec::new() };
         let body = match self.below(400) {
             0 => self.large_rule(&rights),
-            1..80 => self.rule(&rights, 3),
+            1..30 => self.rule(&rights, 3),
             _ if rights.claims.len() == 1 => self.rule(&rights, 2),
             _ => self.parallel(&rights, 2),
         };
