@@ -11,6 +11,7 @@ mod host;
 mod mutate;
 mod reduce;
 mod soak;
+mod survey;
 mod trees;
 mod trial;
 

@@ -1,11 +1,12 @@
 //! Long runs of the differential test, and the tools to look into what they find.
 
-use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{fs, panic};
 
 use clap::Parser;
-use rasm_differential::{Census, Soak, Trial, generate, reduce};
+use rasm_differential::{Census, Failure, FailureKind, Soak, Trial, generate, reduce};
 
 /// Holds the engines of rASM to each other, on generated machines.
 #[derive(Parser)]
@@ -46,7 +47,14 @@ enum Command {
 /// Past so many, a run stops, since they are probably all one bug.
 const MOST_FAILURES: u64 = 25;
 
+static HAS_PANICKED: AtomicBool = AtomicBool::new(false);
+
 fn main() -> ExitCode {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        HAS_PANICKED.store(true, Ordering::Relaxed);
+        report(panic);
+    }));
     let outcome = match Command::parse() {
         Command::Run { first, count, verbose } => run(first, count, verbose),
         Command::Soak { rewrites, symbols } => {
@@ -73,7 +81,7 @@ fn run(first: u64, count: u64, verbose: bool) -> Result<(), String> {
         if verbose {
             eprintln!("machine {seed}");
         }
-        if let Err(failure) = Trial::new(seed).run(&generate(seed), &mut census) {
+        if let Err(failure) = try_machine(seed, &generate(seed), &mut census) {
             println!("machine {seed}: {failure}\n");
             failures += 1;
         }
@@ -87,6 +95,13 @@ fn run(first: u64, count: u64, verbose: bool) -> Result<(), String> {
     if failures == 0 { Ok(()) } else { Err(format!("{failures} machines failed")) }
 }
 
+/// Also fails for a panic that the runtime caught, after which the interpreter gave the right answer.
+fn try_machine(seed: u64, source: &str, census: &mut Census) -> Result<(), Failure> {
+    let outcome = Trial::new(seed).run(source, census);
+    let caught = Failure { kind: FailureKind::Panic, details: "the runtime caught it".into() };
+    if HAS_PANICKED.swap(false, Ordering::Relaxed) { Err(caught) } else { outcome }
+}
+
 fn soak(soak: Soak, count: u64) -> Result<(), String> {
     let stats = soak.run(count, |done, footprint| println!("{soak:?} {done:>9}: {footprint}"))?;
     println!("{stats}");
@@ -98,10 +113,10 @@ fn shrink(seed: u64, file: Option<PathBuf>) -> Result<(), String> {
         fs::read_to_string(&path).map_err(|error| format!("{}: {error}", path.display()))
     };
     let (source, trial) = (file.map_or_else(|| Ok(generate(seed)), read)?, Trial::new(seed));
-    let failure = |source: &str| trial.run(source, &mut Census::default()).err();
+    let failure = |source: &str| try_machine(seed, source, &mut Census::default()).err();
     let first = failure(&source).ok_or("the machine passes its trial")?;
     // Each candidate that still panics would say so.
-    std::panic::set_hook(Box::new(|_| {}));
+    panic::set_hook(Box::new(|_| HAS_PANICKED.store(true, Ordering::Relaxed)));
     let reduced =
         reduce(&source, |candidate| failure(candidate).is_some_and(|it| it.kind == first.kind));
     println!("{reduced}\n/* {trial:?}\n{} */", failure(&reduced).unwrap_or(first));
