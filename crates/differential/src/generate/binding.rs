@@ -53,7 +53,7 @@ impl Generator {
             self.functions.iter().take(self.scope.visible).filter(is_table).cloned().collect();
         let table = self.pick_any(&tables).filter(|_| !self.scope.is_static);
         match (self.below(12), table) {
-            (0..4, Some(table)) if table.background.is_some() => self.add_locations(guard, &table),
+            (0..3, Some(table)) if table.background.is_some() => self.add_locations(guard, &table),
             (0, Some(table)) => self.add_locations(guard, &table),
             (1..7, Some(table)) if table.parameters.iter().all(Type::is_finite) => {
                 self.add_product(guard, &table)
@@ -144,7 +144,7 @@ impl Generator {
     }
 
     /// A test of a location that all but a few of an infinite domain fail.
-    fn location_test(&mut self, table: &Function, arguments: &[String]) -> String {
+    pub(super) fn location_test(&mut self, table: &Function, arguments: &[String]) -> String {
         let read = applied(&table.name, arguments);
         let is_ordered = matches!(table.result.required(), Type::Int(_) | Type::Float | Type::Mode);
         let background = table.background.as_deref().filter(|_| !self.risks());

@@ -112,7 +112,8 @@ impl Generator {
         use Theme::*;
         let mut random = Rng::with_seed(seed);
         let features = Features {
-            theme: [Scalars, Arrays, Arrays, Arrays, Graphs, Mixed, Mixed][random.usize(..7)],
+            theme: [Scalars, Arrays, Arrays, Arrays, Graphs, Graphs, Mixed, Mixed]
+                [random.usize(..8)],
             risk: [0.0, 0.0, 0.01, 0.03, 0.08][random.usize(..5)],
             vagueness: [0.0, 0.0, 0.0, 0.2, 0.5, 1.0][random.usize(..6)],
             floats: random.f64() < 0.3,

@@ -1,9 +1,9 @@
 //! Loops over the domain of an array: what is peeled, vectorised, buffered, tallied and spread.
 
-use super::Generator;
 use super::binding::Guard;
 use super::types::{Span, Type};
 use super::update::Rights;
+use super::{Function, Generator, Variable};
 
 impl Generator {
     /// A `forall` over the domain of a function, unless none is finite and small enough.
@@ -43,6 +43,18 @@ impl Generator {
         })
     }
 
+    /// A test of a sparse function at just these variables, which makes their loops a join.
+    fn join_test(&mut self, variables: &[Variable]) -> Option<String> {
+        let is_fit = |function: &&Function| {
+            function.background.is_some()
+                && function.parameters.iter().eq(variables.iter().map(|it| &it.of))
+        };
+        let tables: Vec<_> = self.functions.iter().filter(is_fit).cloned().collect();
+        let table = self.pick_any(&tables).filter(|_| self.chance(0.6))?;
+        let arguments: Vec<_> = variables.iter().map(|variable| variable.name.clone()).collect();
+        Some(self.location_test(&table, &arguments))
+    }
+
     fn loops(&mut self, domain: &[Type], rights: &Rights, depth: usize) -> String {
         self.scoped(|this| {
             this.scope.is_lanewise = this.chance(0.75);
@@ -51,6 +63,12 @@ impl Generator {
             for (position, of) in domain.iter().enumerate() {
                 this.add_member(&mut guard, of.clone());
                 let is_last = position + 1 == domain.len();
+                if is_last
+                    && let Some(test) =
+                        this.join_test(&[&rights.loops[..], &guard.variables].concat())
+                {
+                    guard.conjuncts.push(test);
+                }
                 if is_last && this.chance(0.2) {
                     guard.conjuncts.push(this.guard(1));
                 }

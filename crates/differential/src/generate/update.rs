@@ -79,7 +79,7 @@ impl Generator {
                 self.declared_update(target, of)
             }
             // Two families, which commute only for some values.
-            (3, _, Type::Int(_)) if self.chance(0.2) => {
+            (3, _, Type::Int(_)) if self.chance(0.1) => {
                 let bound = self.term(of, 0);
                 format!("par {target} <<= min({bound}) {target} <<= max({bound}) endpar")
             }
@@ -109,7 +109,7 @@ impl Generator {
         let operand = match (operator, of.required()) {
             // Only the total has to be of the type.
             ("+" | "-", &Type::Int(span))
-                if span.count() < 1 << 30 && self.chance(0.8) || self.chance(0.1) =>
+                if span.count() <= 1 << 16 && self.chance(0.8) || self.chance(0.1) =>
             {
                 let amount = self.integer(depth.min(1)).text;
                 return format!("par {target} += {amount} {target} -= {amount} endpar");
@@ -165,10 +165,8 @@ impl Generator {
 fn families(of: &Type) -> Vec<&'static [&'static str]> {
     match of {
         Type::Int(span) => {
-            let mut all = vec![ADDITIVE, &["min"], &["max"]];
-            if span.count() > 1 << 30 {
-                all.extend([ADDITIVE, ADDITIVE, ADDITIVE]);
-            }
+            let mut all: Vec<&[_]> = vec![&["min"], &["max"], &["min"], &["max"]];
+            all.extend(vec![ADDITIVE; if span.count() > 1 << 16 { 8 } else { 1 }]);
             if span.low == -span.high || *span == Span::ALL {
                 all.push(&["*"]);
             }

@@ -1,0 +1,40 @@
+//! Generated machines on the JIT.
+
+use rasm_differential::{Census, Trial, builder, generate, reduce};
+
+#[test]
+fn the_jit_agrees_with_the_interpreter() {
+    let mut census = Census::default();
+    for seed in 0..400 {
+        if let Err(failure) = Trial::new(seed).run(&generate(seed), &mut census) {
+            panic!("machine {seed}: {failure}\nShrink it with `rasm-differential reduce {seed}`.");
+        }
+    }
+    // Agreement means nothing unless native code takes the steps, and meets the faults.
+    let given_up = census.get("steps: interpreted, since native code gave up");
+    assert!(
+        census.get("steps: by the JIT") > 5 * census.get("machines") + 10 * given_up,
+        "{census}"
+    );
+    for kind in ["clash", "type", "undef", "overflow", "rewrite", "invariant", "limit", "host"] {
+        assert!(census.get(&format!("faults: {kind}")) > 0, "no `{kind}` among\n{census}");
+    }
+}
+
+#[test]
+fn the_reducer_keeps_only_what_the_failure_needs() {
+    let source = "
+        controlled a: Int = 5
+        controlled b(0..9): Bool = false
+        derived twice(x: Int): Int = 2 * x
+        rule main =
+            forall i in 0..9 do b(i) := i < a enddo
+            if a > 3 then par a := twice(a) + 7  a := 3 endpar endif";
+    let clashes = |source: &str| {
+        let fault = builder().source(source).ok().and_then(|mut machine| machine.step().err());
+        fault.is_some_and(|fault| fault.kind() == rasm::FaultKind::Clash)
+    };
+    let reduced = reduce(source, clashes);
+    let words: Vec<_> = reduced.split_whitespace().collect();
+    assert_eq!(words.join(" "), "controlled a: Int = 0 rule main = a := 1 a := 0");
+}

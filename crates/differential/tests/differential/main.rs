@@ -1,0 +1,5 @@
+//! The quick share of what `docs/trust.md` describes.
+
+mod compiled;
+mod generated;
+mod memory;
