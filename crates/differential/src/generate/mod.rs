@@ -20,9 +20,19 @@ use fastrand::Rng;
 
 use self::types::{Span, Type};
 
+/// Compiling takes most of a trial's time, so seven machines of eight have at most so many bytes.
+const SMALL: usize = 1250;
+
 /// The source of the machine numbered `seed`.
 pub(crate) fn machine(seed: u64) -> String {
-    Generator::new(seed).machine()
+    let mut random = Rng::with_seed(seed);
+    let may_be_large = random.u8(..8) == 0;
+    loop {
+        let source = Generator::new(random.fork()).machine();
+        if may_be_large || source.len() <= SMALL {
+            return source;
+        }
+    }
 }
 
 struct Generator {
@@ -108,9 +118,8 @@ enum Role {
 }
 
 impl Generator {
-    fn new(seed: u64) -> Self {
+    fn new(mut random: Rng) -> Self {
         use Theme::*;
-        let mut random = Rng::with_seed(seed);
         let features = Features {
             theme: [Scalars, Arrays, Arrays, Arrays, Graphs, Graphs, Mixed, Mixed]
                 [random.usize(..8)],
@@ -120,9 +129,9 @@ impl Generator {
             boxes: random.f64() < 0.25,
             undef: random.f64() < 0.3,
             edge_values: random.f64() < 0.3,
-            sequences: random.f64() < 0.25,
-            raises: random.f64() < 0.12,
-            rewrites: random.f64() < 0.2,
+            sequences: random.f64() < 0.3,
+            raises: random.f64() < 0.16,
+            rewrites: random.f64() < 0.3,
             externs: random.f64() < 0.08,
         };
         Self {

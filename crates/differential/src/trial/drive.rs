@@ -38,6 +38,6 @@ impl Drive {
                 stepped.map(|()| Answer::Done)
             }
         };
-        answer.unwrap_or_else(|fault: Fault| Answer::Fault(fault.kind(), fault.message().into()))
+        answer.unwrap_or_else(|fault: Fault| Answer::Fault(fault.kind(), fault.render(false)))
     }
 }

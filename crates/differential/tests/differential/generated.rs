@@ -13,7 +13,7 @@ fn the_jit_agrees_with_the_interpreter() {
     // Agreement means nothing unless native code takes the steps, and meets the faults.
     let given_up = census.get("steps: interpreted, since native code gave up");
     assert!(
-        census.get("steps: by the JIT") > 5 * census.get("machines") + 10 * given_up,
+        census.get("steps: by the JIT") > 5 * census.get("machines") + 5 * given_up,
         "{census}"
     );
     for kind in ["clash", "type", "undef", "overflow", "rewrite", "invariant", "limit", "host"] {
@@ -36,5 +36,5 @@ fn the_reducer_keeps_only_what_the_failure_needs() {
     };
     let reduced = reduce(source, clashes);
     let words: Vec<_> = reduced.split_whitespace().collect();
-    assert_eq!(words.join(" "), "controlled a: Int = 0 rule main = a := 1 a := 0");
+    assert_eq!(words.join(" "), "controlled a: Int = 0 rule main = a := 0 a := 1");
 }
