@@ -3,3 +3,4 @@
 mod compiled;
 mod generated;
 mod memory;
+mod regressions;

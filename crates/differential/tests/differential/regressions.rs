@@ -1,0 +1,28 @@
+//! What the engines once disagreed on, where a case in `tests/cases/regressions` cannot say it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rasm::{Engine, FaultKind, Machine};
+
+#[test]
+fn a_broken_invariant_blames_native_updates_and_asks_the_hook_once() {
+    let source = "
+        controlled ok: Bool = true
+        controlled f(0..3): Bool
+        derived gain: Int = 1
+        invariant fine: ok
+        rule main = ok := false  f(1) := true  @gain := drop(2)";
+    for engine in [Engine::Interpret, Engine::Jit] {
+        let (mut machine, asked) =
+            (Machine::from_source(source).unwrap(), Arc::new(AtomicU32::new(0)));
+        let counter = asked.clone();
+        machine.set_engine(engine);
+        machine.on_rewrite(move |_| Ok(_ = counter.fetch_add(1, Ordering::Relaxed)));
+        for times in 1..=2 {
+            let fault = machine.step().unwrap_err();
+            assert_eq!((fault.kind(), fault.location()), (FaultKind::Invariant, Some("ok")));
+            assert_eq!(asked.load(Ordering::Relaxed), times);
+        }
+    }
+}
