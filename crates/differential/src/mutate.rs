@@ -31,7 +31,8 @@ pub(crate) fn mutate(source: &str, seed: u64) -> String {
             break;
         }
     }
-    parsed.print(&machine)
+    // Nothing checks the inside of a `drop`, so a change there may have no spelling.
+    Some(parsed.print(&machine)).filter(|it| Parsed::new(it).is_some()).unwrap_or(source.to_owned())
 }
 
 /// Whether `part` is the body of `function`, and that is not `init`.

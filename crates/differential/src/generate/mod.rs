@@ -20,13 +20,13 @@ use fastrand::Rng;
 
 use self::types::{Span, Type};
 
-/// Compiling takes most of a trial's time, so seven machines of eight have at most so many bytes.
-const SMALL: usize = 1250;
+/// Compiling takes most of a trial's time, so all but one machine in twelve have at most so many bytes.
+const SMALL: usize = 950;
 
 /// The source of the machine numbered `seed`.
 pub(crate) fn machine(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
-    let may_be_large = random.u8(..8) == 0;
+    let may_be_large = random.u8(..12) == 0;
     loop {
         let source = Generator::new(random.fork()).machine();
         if may_be_large || source.len() <= SMALL {

@@ -38,6 +38,12 @@ impl Drive {
                 stepped.map(|()| Answer::Done)
             }
         };
-        answer.unwrap_or_else(|fault: Fault| Answer::Fault(fault.kind(), fault.render(false)))
+        answer.unwrap_or_else(|fault: Fault| match fault.kind() {
+            // The interpreter does not repeat a step for these, so they may name another place.
+            kind @ (FaultKind::Host | FaultKind::Limit) => {
+                Answer::Fault(kind, fault.message().into())
+            }
+            kind => Answer::Fault(kind, fault.render(false)),
+        })
     }
 }
