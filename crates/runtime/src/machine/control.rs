@@ -89,7 +89,7 @@ type Hook = Mutex<dyn FnMut(&Rewrite<'_>) -> Result<(), HostError> + Send>;
 
 #[derive(Clone, Default)]
 pub(super) struct Control {
-    hook: Option<Arc<Hook>>,
+    pub(super) hook: Option<Arc<Hook>>,
     rewritable: Option<Arc<Rewritable>>,
     /// Whether the rules under way are the host's or `init`, and so no step.
     pub(super) outside_step: bool,
@@ -141,10 +141,6 @@ impl Machine {
             rewritable.check(rewrite)?;
         }
         self.control.hook.as_ref().map_or(Ok(()), |hook| ask(hook, &rewrite))
-    }
-
-    pub(super) fn has_hook(&self) -> bool {
-        self.control.hook.is_some()
     }
 
     pub(super) fn step_under_way(&self) -> Option<u64> {

@@ -1,7 +1,7 @@
 //! A step in native code: what the runtime does before it, and after it.
 
 use rasm_plan::Plan;
-use rasm_semantics::{Cause, FaultKind, FunctionId};
+use rasm_semantics::{Cause, FaultKind};
 use rasm_syntax::Limit;
 
 use super::Machine;
@@ -16,6 +16,9 @@ pub(super) enum Attempt {
     Taken,
     /// The next is left to the interpreter: there is no code, or the code stopped.
     Left,
+    /// The next breaks an invariant. Only the interpreter can blame all that the invariant read,
+    /// but the hook has been asked about the step's rewrite already.
+    Refuted,
     /// The next has this fault, for which the interpreter need not repeat it.
     Faulted(Box<Cause>),
 }
@@ -102,14 +105,11 @@ impl Machine {
         }
         self.writes.exchange(&mut self.store);
         self.frame.new_rows.commit(&mut self.store);
-        let asks_hook =
-            self.has_hook() && set.iter().any(|c| c.location.function == FunctionId::PGM);
         if let Err(cause) = self.commit(set) {
             self.frame.new_rows.undo(&mut self.store);
             self.writes.exchange(&mut self.store);
-            // Only the interpreter can blame all that an invariant read, but a hook is asked once.
-            let is_repeated = cause.kind == FaultKind::Invariant && !asks_hook;
-            return if is_repeated { Attempt::Left } else { Attempt::Faulted(cause) };
+            let is_refuted = cause.kind == FaultKind::Invariant;
+            return if is_refuted { Attempt::Refuted } else { Attempt::Faulted(cause) };
         }
         if let Some(changes) = changes {
             self.writes.list_changes(&self.store, changes);

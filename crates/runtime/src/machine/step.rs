@@ -99,6 +99,12 @@ impl Machine {
             Attempt::Taken => Ok(()),
             Attempt::Faulted(cause) => Err(self.step_fault(*cause)),
             Attempt::Left => self.interpret_step(),
+            Attempt::Refuted => {
+                let hook = self.control.hook.take();
+                let outcome = self.interpret_step();
+                self.control.hook = hook;
+                outcome
+            }
         }
     }
 
