@@ -38,6 +38,8 @@ impl Generator {
         let body = match self.below(400) {
             0 => self.large_rule(&rights),
             1..30 => self.rule(&rights, 3),
+            30..90 => self.branch(&rights, 0),
+            90..150 => self.rule(&rights, 2),
             _ if rights.claims.len() == 1 => self.rule(&rights, 2),
             _ => self.parallel(&rights, 2),
         };

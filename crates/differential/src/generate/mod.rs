@@ -20,7 +20,7 @@ use fastrand::Rng;
 
 use self::types::{Span, Type};
 
-/// Compiling takes most of a trial's time, so all but one machine in twelve have at most so many bytes.
+/// Compiling takes most of a trial's time, so all but one machine in twelve has at most so many bytes.
 const SMALL: usize = 950;
 
 /// The source of the machine numbered `seed`.
@@ -28,8 +28,11 @@ pub(crate) fn machine(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let may_be_large = random.u8(..12) == 0;
     loop {
-        let source = Generator::new(random.fork()).machine();
-        if may_be_large || source.len() <= SMALL {
+        let generator = Generator::new(random.fork());
+        // The rules that rewrite are long, and would otherwise be crowded out.
+        let most = if generator.features.rewrites { SMALL + SMALL / 3 } else { SMALL };
+        let source = generator.machine();
+        if may_be_large || source.len() <= most {
             return source;
         }
     }

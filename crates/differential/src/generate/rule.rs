@@ -10,7 +10,7 @@ const VALUE_DEPTH: usize = 2;
 impl Generator {
     pub(super) fn rule(&mut self, rights: &Rights, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1).filter(|_| !rights.claims.is_empty()) else {
-            return self.update(rights, VALUE_DEPTH);
+            return self.updates(rights);
         };
         let sweeps = if self.features.theme == Theme::Arrays { 0.8 } else { 0.3 };
         if rights.loops.is_empty()
@@ -54,13 +54,30 @@ impl Generator {
             22 | 23 if self.features.raises => {
                 format!("raise(drop {{ {} }})", self.quoted(|this| this.rule(rights, depth)))
             }
+            _ if rights.claims.len() > 1 => self.updates(rights),
             _ => self.update(rights, VALUE_DEPTH + 1),
         }
     }
 
+    /// One update, or a few simple ones of different functions.
+    pub(super) fn updates(&mut self, rights: &Rights) -> String {
+        if rights.claims.len() < 2 || self.random.bool() {
+            let depth = self.pick(&[0, 1, VALUE_DEPTH, VALUE_DEPTH]);
+            return self.update(rights, depth);
+        }
+        let mut parts = Vec::new();
+        for claim in &rights.claims {
+            if parts.is_empty() || self.random.bool() {
+                let own = Rights { claims: vec![claim.clone()], loops: rights.loops.clone() };
+                parts.push(self.update(&own, 1));
+            }
+        }
+        format!("par {} endpar", parts.join("; "))
+    }
+
     /// Rules in parallel, among which the rights are dealt. A few are dealt twice.
     pub(super) fn parallel(&mut self, rights: &Rights, depth: usize) -> String {
-        let count = rights.claims.len().clamp(2, 4);
+        let count = 2 + self.below(rights.claims.len().clamp(2, 4) - 1);
         let mut hands = vec![Rights { claims: Vec::new(), loops: rights.loops.clone() }; count];
         for (position, mut claim) in rights.claims.iter().cloned().enumerate() {
             if self.chance(if rights.claims.len() == 1 { 0.8 } else { 0.1 }) {
@@ -73,7 +90,7 @@ impl Generator {
         format!("par {} endpar", parts.join(";\n    "))
     }
 
-    fn branch(&mut self, rights: &Rights, depth: usize) -> String {
+    pub(super) fn branch(&mut self, rights: &Rights, depth: usize) -> String {
         let (guard, first) = (self.condition(1), self.rule(rights, depth));
         match self.below(8) {
             0..3 => format!("if {guard} then {first} endif"),

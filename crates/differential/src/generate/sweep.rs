@@ -78,7 +78,11 @@ impl Generator {
                 }
             }
             let body = if this.chance(0.55) {
-                this.update(&rights, 2)
+                if rights.claims.len() > 1 {
+                    this.updates(&rights)
+                } else {
+                    this.update(&rights, 2)
+                }
             } else {
                 this.rule(&rights, depth.max(1))
             };
