@@ -1,7 +1,7 @@
 //! Rules of every form.
 
 use super::types::{Span, Type};
-use super::update::Rights;
+use super::update::{Claim, Rights};
 use super::{Generator, Theme, Variable, applied};
 
 /// The depth of the term that an update stores.
@@ -91,6 +91,14 @@ impl Generator {
     }
 
     pub(super) fn branch(&mut self, rights: &Rights, depth: usize) -> String {
+        if rights.claims.len() > 1 && self.chance(0.3) {
+            // Arms this small become selects, each between a new value and an old one.
+            let own =
+                |claim: &Claim| Rights { claims: vec![claim.clone()], loops: rights.loops.clone() };
+            let first = self.below(rights.claims.len() - 1);
+            let [a, b] = [first, first + 1].map(|arm| self.update(&own(&rights.claims[arm]), 0));
+            return format!("if {} then {a} else {b} endif", self.condition(0));
+        }
         let (guard, first) = (self.condition(1), self.rule(rights, depth));
         match self.below(8) {
             0..3 => format!("if {guard} then {first} endif"),

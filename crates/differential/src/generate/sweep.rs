@@ -55,6 +55,15 @@ impl Generator {
         Some(self.location_test(&table, &arguments))
     }
 
+    /// An update that may well fault, under a guard. A kernel must check just the lanes that pass.
+    fn guarded_risk(&mut self, rights: &Rights) -> String {
+        let guard = self.condition(0);
+        let risk = std::mem::replace(&mut self.features.risk, 0.3);
+        let update = self.update(rights, 1);
+        self.features.risk = risk;
+        format!("if {guard} then {update} endif")
+    }
+
     fn loops(&mut self, domain: &[Type], rights: &Rights, depth: usize) -> String {
         self.scoped(|this| {
             this.scope.is_lanewise = this.chance(0.75);
@@ -77,7 +86,9 @@ impl Generator {
                     rights.loops.extend(std::mem::take(&mut guard).variables);
                 }
             }
-            let body = if this.chance(0.55) {
+            let body = if this.features.risk > 0.0 && this.chance(0.2) {
+                this.guarded_risk(&rights)
+            } else if this.chance(0.55) {
                 if rights.claims.len() > 1 {
                     this.updates(&rights)
                 } else {
