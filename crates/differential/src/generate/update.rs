@@ -78,6 +78,10 @@ impl Generator {
             (6, _, _) if !self.scope.is_ahead && self.chance(0.3) => {
                 self.declared_update(target, of)
             }
+            // It leaves its type sooner or later.
+            (5.., _, Type::Int(_)) if self.chance(3.0 * self.features.risk) => {
+                format!("{target} := {target} {}", self.pick(&["+ 1", "- 1", "+ knob", "* 2"]))
+            }
             // Two families, which commute only for some values.
             (3, _, Type::Int(_)) if self.chance(0.1) => {
                 let bound = self.term(of, 0);
