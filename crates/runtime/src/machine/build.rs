@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rasm_semantics::{Extern, Outcome, Program, Role, Session};
 use rasm_syntax::{
-    Diagnostic, Document, Limits, SourceId, Sources, Symbol, Value, parse_machine, read_source,
+    Diagnostic, Document, Limits, SourceId, Sources, Span, Symbol, Value, parse_machine,
+    read_source,
 };
 
 use super::Machine;
@@ -94,8 +95,15 @@ impl Builder {
     pub fn named_source(self, name: &str, text: &str) -> Result<Machine, Error> {
         let (mut sources, limits) = (Sources::default(), self.limits);
         let root = sources.add(name, text);
-        let program = parse(&mut sources, root, &limits)
-            .and_then(|document| Program::new(document.name, &document.declarations, &limits));
+        let program = parse(&mut sources, root, &limits).and_then(|document| {
+            let mut program = Program::new(document.name, &document.declarations, &limits);
+            // With no declaration to point at, the start of the text names the file.
+            if let (Err(diagnostics), []) = (&mut program, &document.declarations[..]) {
+                let start = Span { source: root, start: 0, end: 0 };
+                diagnostics.iter_mut().for_each(|diagnostic| diagnostic.span = start);
+            }
+            program
+        });
         match program {
             Ok(program) => self.start(Arc::new(program), Arc::new(sources)),
             Err(diagnostics) => Err(Error::rejected(diagnostics, Arc::new(sources))),

@@ -109,7 +109,6 @@ impl Checker<'_, '_> {
             return;
         }
         let background = Builtin::ALL.iter().filter(|builtin| !builtin.is_operator());
-        let candidates = names.map(Symbol::name).chain(background.map(|b| b.name().into()));
         let help = match name.as_str() {
             Some("init") if program.statics.init.is_some() => {
                 Some("`init` runs once, when the machine is made, and cannot be named".into())
@@ -118,7 +117,9 @@ impl Checker<'_, '_> {
                 Some("of the types, only `Bool`, enums and ranges are sets".into())
             }
             Some("len" | "length") => Some("did you mean `size`?".into()),
-            _ => did_you_mean(name, candidates.collect()),
+            // The machine's own names come first, as they do when a name is looked up.
+            _ => did_you_mean(name, names.map(Symbol::name).collect())
+                .or_else(|| did_you_mean(name, background.map(|b| b.name().into()).collect())),
         };
         self.report.advise(at, format!("unknown {sort} `{}`", name.name()), help);
     }
