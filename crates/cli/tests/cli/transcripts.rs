@@ -15,6 +15,11 @@ fn the_page_on_the_paper() {
     replay("paper");
 }
 
+#[test]
+fn the_page_on_performance() {
+    replay("performance");
+}
+
 fn replay(page: &str) {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
     let text = fs::read_to_string(docs.join(page).with_extension("md")).unwrap();
