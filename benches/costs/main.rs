@@ -1,9 +1,11 @@
-//! The costs beside that of a step: of rewrites, of pauses for compiling, of size, and of a build.
+//! The costs beside that of a step: of rewrites, of pauses for compiling, of size, of counting
+//! work, and of a build.
 //!
 //! Arguments name the sections to run. Without any, all but `build` do.
 
 mod build;
 mod measure;
+mod metering;
 mod pauses;
 mod programs;
 mod rewrites;
@@ -16,7 +18,7 @@ use std::process::ExitCode;
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 type Section = (&'static str, fn() -> Outcome);
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 9] = [
     ("rewrite", rewrites::to_native_code),
     ("one-rule", rewrites::one_rule_of_many),
     ("pauses", pauses::across_rewrites),
@@ -24,6 +26,7 @@ const SECTIONS: [Section; 8] = [
     ("scaling", size::ten_times),
     ("one-update", size::one_update),
     ("dense", size::dense_memory),
+    ("metering", metering::against_none),
     ("build", build::many_rules),
 ];
 

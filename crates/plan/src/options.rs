@@ -34,6 +34,8 @@ pub struct Options {
     pub verify: bool,
     /// Whether threads are used and raised trees are compiled even where that does not pay.
     pub eager: bool,
+    /// Whether loops and calls run unchecked by the limit on work, to measure what counting costs.
+    pub counts_no_work: bool,
 }
 
 impl Pass {

@@ -16,6 +16,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::calls::callees;
 use super::place::{Coordinate, constant_of};
+use super::volume::Volume;
 
 /// How a program updates one function.
 #[derive(Clone, Default)]
@@ -28,8 +29,7 @@ pub(super) struct Habits {
     pub(super) is_in_sequence: bool,
     /// Whether every step updates the same locations.
     pub(super) is_steady: bool,
-    /// The most updates in a step, with a loop of unknown length counted once.
-    pub(super) volume: u64,
+    pub(super) volume: Volume,
     pub(super) is_in_unknown_loop: bool,
 }
 
@@ -49,7 +49,7 @@ struct Places {
     all: SmallVec<[Place; 1]>,
     /// Whether it updates just the same ones each time that the variables have the same values.
     is_steady: bool,
-    volume: u64,
+    volume: Volume,
 }
 
 /// More places than this are taken to be anywhere.
@@ -189,7 +189,10 @@ impl Walk<'_> {
         let place: Place =
             arguments.iter().map(|&term| Coordinate::of(self.program, body, term)).collect();
         let is_steady = !place.contains(&Coordinate::ANY);
-        Footprint::from([(*function, Places { all: smallvec![place], is_steady, volume: 1 })])
+        Footprint::from([(
+            *function,
+            Places { all: smallvec![place], is_steady, volume: Volume::ONE },
+        )])
     }
 
     fn sequence(&mut self, body: &Body, parts: &[RuleId]) -> Footprint {
@@ -208,7 +211,7 @@ impl Walk<'_> {
             let are_apart = own.all.iter().all(|a| other.all.iter().all(|b| is_apart(a, b)));
             self.habits(function).may_meet |= !are_apart;
             own.is_steady &= other.is_steady;
-            own.volume = own.volume.saturating_add(other.volume);
+            own.volume = own.volume.and(other.volume);
         })
     }
 
@@ -234,7 +237,7 @@ impl Walk<'_> {
             habits.may_meet |= !free.iter().all(|&variable| places.reveal(variable));
             habits.is_in_unknown_loop |= counts.contains(&None);
             places.is_steady &= spans.len() == bindings.clauses.len();
-            places.volume = places.volume.saturating_mul(count);
+            places.volume = places.volume.times(count);
         }
         substituted(footprint, |own| {
             let span = spans.iter().find(|(variable, _)| *variable == own).map(|&(_, span)| span);
@@ -272,8 +275,17 @@ fn either(one: Footprint, other: Footprint) -> Footprint {
     };
     let steady: SmallVec<[FunctionId; 4]> =
         small.iter().filter(is_shared).map(|(&function, _)| function).collect();
-    let mut all = merged(one, other, |_, own, other| own.volume = own.volume.max(other.volume));
-    all.iter_mut().for_each(|(function, places)| places.is_steady = steady.contains(function));
+    let mut in_both = HashSet::new();
+    let mut all = merged(one, other, |function, own, other| {
+        own.volume = own.volume.or(other.volume);
+        in_both.insert(function);
+    });
+    for (function, places) in &mut all {
+        places.is_steady = steady.contains(function);
+        if !in_both.contains(function) {
+            places.volume = places.volume.or_none();
+        }
+    }
     all
 }
 

@@ -7,6 +7,7 @@ mod place;
 mod strategy;
 mod total;
 mod traits;
+mod volume;
 
 pub(crate) use calls::Calls;
 pub(crate) use join::{Argument, Joiner, Lookup, Stage};

@@ -38,6 +38,8 @@ pub enum Method {
 
 /// Copying so many cells costs about what one logged update does.
 const CELLS_PER_UPDATE: u64 = 16;
+/// Copying this takes a few microseconds.
+const LARGE_ARRAY_BYTES: u64 = 1 << 17;
 /// An array this small is copied for a loop of unknown length.
 const SMALL_ARRAY: u64 = 4096;
 
@@ -85,7 +87,10 @@ fn strategy(layout: &Layout, habits: &Habits, survey: &Survey) -> Strategy {
         survey.raises || habits.is_in_sequence || layout.encoding == Encoding::Tagged;
     let is_marked = is_in_multiset_too || habits.may_meet && habits.assigns;
     let is_worth_copying = |cells: u64| {
-        cells <= habits.volume.saturating_mul(CELLS_PER_UPDATE)
+        // A step that takes a branch with a few updates must not copy a large array.
+        let is_large = cells * layout.encoding.element().bytes() as u64 > LARGE_ARRAY_BYTES;
+        let updates = if is_large { habits.volume.least() } else { habits.volume.most };
+        cells <= updates.saturating_mul(CELLS_PER_UPDATE)
             || habits.is_in_unknown_loop && cells <= SMALL_ARRAY
     };
     let method = match (&layout.shape, layout.cells()) {

@@ -133,6 +133,9 @@ impl Lower<'_> {
 
     /// Counts `work` that is about to be done.
     pub(super) fn charge(&mut self, work: Operand) {
+        if self.plan.options.counts_no_work {
+            return;
+        }
         let fuel = self.b.load(Register::Fuel);
         let left = self.b.binary(Binary::Subtract, fuel, work);
         self.b.store(Register::Fuel, left);
