@@ -30,14 +30,10 @@ impl NewRows {
     /// Marks the row for `key`. Gives its earlier mark, or 0 if it is new, and its position.
     #[inline]
     pub(super) fn mark(&mut self, function: FunctionId, key: &[i64], mark: i64) -> (i64, usize) {
-        self.all.resize_with(self.all.len().max(function.index() + 1), || None);
-        let slot = &mut self.all[function.index()];
-        // After a roll-back, the identifier may be that of another function.
-        slot.take_if(|waiting| waiting.keys.key(0).len() != key.len());
-        let new =
-            || Box::new(Waiting { keys: Rows::new(key.len()), cells: Vec::new(), committed: 0..0 });
-        let Waiting { keys, cells, .. } = &mut **slot.get_or_insert_with(new);
-        self.used.extend(cells.is_empty().then_some(function));
+        let Waiting { keys, cells, .. } = match self.all.get_mut(function.index()) {
+            Some(Some(waiting)) if !waiting.cells.is_empty() => &mut **waiting,
+            _ => self.start(function, key.len()),
+        };
         match keys.find(key) {
             0 => {
                 cells.push((mark, Words::default()));
@@ -45,6 +41,19 @@ impl NewRows {
             }
             row => (mem::replace(&mut cells[row - 1].0, mark), row - 1),
         }
+    }
+
+    /// Makes ready for the first new row of `function` in this step.
+    #[cold]
+    fn start(&mut self, function: FunctionId, width: usize) -> &mut Waiting {
+        self.used.push(function);
+        self.all.resize_with(self.all.len().max(function.index() + 1), || None);
+        let slot = &mut self.all[function.index()];
+        // After a roll-back, the identifier may be that of another function.
+        slot.take_if(|waiting| waiting.keys.key(0).len() != width);
+        slot.get_or_insert_with(|| {
+            Box::new(Waiting { keys: Rows::new(width), cells: Vec::new(), committed: 0..0 })
+        })
     }
 
     #[inline]

@@ -243,10 +243,5 @@ unsafe extern "C" fn find(
     // SAFETY: as promised.
     let (store, key) =
         unsafe { (&*(*context.cast::<Call>()).store, slice::from_raw_parts(key, len)) };
-    let row = catch_unwind(AssertUnwindSafe(|| match (store.rows(function as u32), key) {
-        (rows, &[a]) => rows.find(&[a]),
-        (rows, &[a, b]) => rows.find(&[a, b]),
-        (rows, _) => rows.find(key),
-    }));
-    row.unwrap_or(0) as i64
+    catch_unwind(AssertUnwindSafe(|| store.rows(function as u32).find(key))).unwrap_or(0) as i64
 }
