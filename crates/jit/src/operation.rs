@@ -2,7 +2,9 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_codegen::ir::{
+    Endianness, InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value,
+};
 use rasm_plan::ir::{Binary, Unary};
 
 use crate::routine::Translator;
@@ -16,6 +18,29 @@ impl Translator<'_> {
     pub(crate) fn cast(&mut self, value: Value, to: Type) -> Value {
         let flags = MemFlagsData::new().with_endianness(Endianness::Little);
         if self.type_of(value) == to { value } else { self.b.ins().bitcast(to, flags, value) }
+    }
+
+    /// The double with these bits. If they have just been loaded, it is loaded itself, since a move
+    /// between the two kinds of register takes as long as an addition.
+    fn double_of(&mut self, bits: Value) -> Value {
+        let last = self.b.current_block().and_then(|block| self.b.func.layout.last_inst(block));
+        let dfg = &self.b.func.dfg;
+        match dfg.value_def(bits).inst().filter(|&own| Some(own) == last).map(|own| dfg.insts[own])
+        {
+            Some(InstructionData::Load { opcode: Opcode::Load, arg, offset, .. }) => {
+                self.b.ins().load(F64, MemFlagsData::trusted(), arg, offset)
+            }
+            _ => self.cast(bits, F64),
+        }
+    }
+
+    /// `value` as it was before any [`cast`](Self::cast), which a store has no need of.
+    pub(crate) fn uncast(&self, value: Value) -> Value {
+        let dfg = &self.b.func.dfg;
+        match dfg.value_def(value).inst().map(|own| dfg.insts[own]) {
+            Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) => arg,
+            _ => value,
+        }
     }
 
     /// A truth value is 0 or 1 as a scalar, and a mask in a vector.
@@ -36,7 +61,8 @@ impl Translator<'_> {
             Unary::ToFloat => ins.fcvt_from_sint(like(F64), a),
             Unary::ToInt => ins.fcvt_to_sint_sat(like(I64), a),
             Unary::ToBits => self.cast(a, like(I64)),
-            Unary::FromBits => self.cast(a, like(F64)),
+            Unary::FromBits if own.is_vector() => self.cast(a, like(F64)),
+            Unary::FromBits => self.double_of(a),
         }
     }
 
@@ -87,6 +113,8 @@ impl Translator<'_> {
             Binary::Divide => ins.fdiv(a, b),
             Binary::Min => ins.fmin(a, b),
             Binary::Max => ins.fmax(a, b),
+            // The test for a NaN. On x86 this takes one branch, and `Equal` takes two.
+            Binary::Equal if a == b => ins.fcmp(FloatCC::Ordered, a, b),
             Binary::Equal => ins.fcmp(FloatCC::Equal, a, b),
             Binary::NotEqual => ins.fcmp(FloatCC::NotEqual, a, b),
             Binary::Less => ins.fcmp(FloatCC::LessThan, a, b),

@@ -320,6 +320,7 @@ impl Translator<'_> {
     fn store(&mut self, address: Address, value: Operand) {
         let ((pointer, offset), value) = (self.pointer(address), self.operand(value));
         let value = self.reduced(value, address.array.element);
+        let value = self.uncast(value);
         self.b.ins().store(MemFlagsData::trusted(), value, pointer, offset);
     }
 

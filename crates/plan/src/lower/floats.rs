@@ -16,6 +16,8 @@ impl Lower<'_> {
         let (a, b) = (self.double(first), self.double(last));
         let (a_defined, b_defined) = (self.is_defined(first), self.is_defined(last));
         let defined = self.b.and(a_defined, b_defined);
+        let zero = Operand::float(0.0);
+        let is_floor_at_zero = builtin == Max && defined == Operand::TRUE && [a, b].contains(&zero);
         let number = match builtin {
             Less | LessOrEqual | Greater | GreaterOrEqual => {
                 return Some(self.comparison(builtin, [a, b], defined));
@@ -25,10 +27,8 @@ impl Lower<'_> {
             Subtract => self.b.binary(Binary::Subtract, a, b),
             Multiply => self.b.binary(Binary::Multiply, a, b),
             Divide => {
-                let (quotient, is_possible) = (
-                    self.b.binary(Binary::Divide, a, b),
-                    self.b.binary(Binary::NotEqual, b, Operand::float(0.0)),
-                );
+                let (quotient, is_possible) =
+                    (self.b.binary(Binary::Divide, a, b), self.b.binary(Binary::NotEqual, b, zero));
                 return Some(self.only_if(Val::float(quotient), is_possible));
             }
             Pow => {
@@ -37,6 +37,8 @@ impl Lower<'_> {
                 let power = self.b.math(Math::Pow, base, b);
                 return Some(self.only_if(Val::float(power), defined));
             }
+            // A tie goes to the second, so that `-0.0` cannot come out.
+            Max if is_floor_at_zero => self.extreme(Max, if a == zero { b } else { a }, zero),
             Min | Max if a_defined == Operand::TRUE => self.extreme(builtin, a, b),
             Min | Max if b_defined == Operand::TRUE => self.extreme(builtin, b, a),
             Min => self.b.binary(Binary::Min, a, b),
@@ -53,7 +55,7 @@ impl Lower<'_> {
         let is_canonical = match builtin {
             Add => self.is_canonical(a) || self.is_canonical(b),
             Subtract => self.is_canonical(a),
-            Min | Max => self.is_canonical(a) && self.is_canonical(b),
+            Min | Max => is_floor_at_zero || self.is_canonical(a) && self.is_canonical(b),
             other => other == Abs,
         };
         self.here.canonical.extend(is_canonical.then_some(number));
