@@ -1,17 +1,16 @@
 //! Runs part of a `forall` on several threads.
 //!
 //! A first slice is timed on this thread. Only if the rest will take long, and has few updates for
-//! its work, is it cut into slices for the pool. The clock decides who evaluates, never what comes out.
+//! its work, is it cut into slices, which a pool helps with. The clock decides who evaluates, never what comes out.
 
 use std::num::NonZero;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use rasm_plan::ir::Register;
 use rasm_semantics::{Cause, FaultKind, FunctionId, Session};
-use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::payload;
@@ -25,6 +24,7 @@ const LEAST_PER_WORD: u128 = 12;
 /// The first slice is this share of the range.
 const PROBE_SHARE: i64 = 64;
 const SLICES_PER_THREAD: usize = 16;
+const MOST_THREADS: usize = 256;
 /// The most words that one thread records for one slice, and about the most of all together.
 const MOST_WORDS: usize = 1 << 24;
 /// How often a loop that did not pay runs before it is offered again.
@@ -52,7 +52,7 @@ pub(in crate::native) fn spread(
 ) -> Option<Words> {
     let (patience, from, to) =
         (Register::Patience as usize + arguments[2] as usize, arguments[3], arguments[4]);
-    let threads = if frame.threads == 0 { cores() } else { frame.threads };
+    let threads = if frame.threads == 0 { cores() } else { frame.threads }.min(MOST_THREADS);
     let (job, count) = (Job { store, parent: frame, arguments }, to.saturating_sub(from));
     let slices = if threads > 1 && count > 1 { job.run(from, count, threads) } else { Vec::new() };
     frame.registers[patience] = if slices.len() > 1 || frame.options.eager { 0 } else { PATIENCE };
@@ -91,32 +91,36 @@ impl Job<'_> {
         let rest = (count - probed).min(most.try_into().unwrap_or(i64::MAX));
         let pays = elapsed * rest as u128 / probed as u128 >= SHORTEST
             && elapsed >= words as u128 * LEAST_PER_WORD;
-        let Some(pool) = (pays || self.parent.options.eager).then(|| pool(threads)).flatten()
+        let Some(pool) = (pays || self.parent.options.eager).then(|| pool(threads - 1)).flatten()
         else {
             return vec![probe];
         };
 
         let pieces = rest.min((threads * SLICES_PER_THREAD) as i64);
         let border = |piece: i64| {
-            probe.end + (i128::from(rest) * i128::from(piece) / i128::from(pieces)) as i64
+            from + probed + (i128::from(rest) * i128::from(piece) / i128::from(pieces)) as i64
         };
-        let has_stopped = AtomicBool::new(false);
-        let run = |worker: &mut Frame, piece: i64| {
-            if has_stopped.load(Ordering::Relaxed) {
-                return Slice { end: border(piece), work: 0, outcome: Err(None) };
+        let (next, done) = (AtomicI64::new(0), Mutex::new(vec![probe]));
+        let work = |mut worker: Frame| {
+            // Pieces are taken in order, so all before one that stops are finished.
+            while let Some(piece) =
+                Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&n| n < pieces)
+            {
+                let slice = self.slice(&mut worker, border(piece)..border(piece + 1));
+                if slice.outcome.is_err() {
+                    next.store(pieces, Ordering::Relaxed);
+                }
+                done.lock().unwrap_or_else(PoisonError::into_inner).push(slice);
             }
-            let slice = self.slice(worker, border(piece)..border(piece + 1));
-            has_stopped.fetch_or(slice.outcome.is_err(), Ordering::Relaxed);
-            slice
         };
-        let all = || {
-            (0..pieces as usize)
-                .into_par_iter()
-                .with_max_len(1)
-                .map_init(|| self.worker(), |worker, piece| run(worker, piece as i64))
-        };
-        let others: Vec<Slice> = pool.install(|| all().collect());
-        [probe].into_iter().chain(others).collect()
+        // This thread takes part. Were it to sleep, two others might be woken on one core.
+        pool.in_place_scope(|scope| {
+            (1..threads).for_each(|_| scope.spawn(|_| work(self.worker())));
+            work(worker);
+        });
+        let mut slices = done.into_inner().unwrap_or_else(PoisonError::into_inner);
+        slices.sort_unstable_by_key(|slice| slice.end);
+        slices
     }
 
     /// A frame with the same handles and limits.
@@ -155,11 +159,9 @@ fn cores() -> usize {
 
 /// A pool of our own, which all machines share: the host may be using rayon's for something else.
 fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
-    const MOST_THREADS: usize = 256;
     const MOST_POOLS: usize = 4;
     static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
-    let (threads, mut pools) =
-        (threads.min(MOST_THREADS), POOLS.lock().unwrap_or_else(PoisonError::into_inner));
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
         return Some(pool.clone());
     }
