@@ -71,3 +71,17 @@ fn ten_thousand_machines_of_one_program_compile_once() {
     assert!(machines.iter().all(|machine| machine.stats().jit_steps == 1));
     assert_eq!(machines.iter().map(|machine| machine.stats().compilations).sum::<u64>(), 1);
 }
+
+#[test]
+fn a_huge_program_is_not_compiled_for_a_single_step() {
+    let mut machine = on_jit(
+        "controlled bulk: Int = 0
+        const doubled(n: Int): Tree =
+            if n = 0 then drop { bulk += 1 } else let t = doubled(n - 1) in drop { $t $t } endif
+        rule main = @main := doubled(17)",
+    );
+    machine.run(2).unwrap();
+    let stats = machine.stats();
+    assert_eq!((stats.jit_steps, stats.interpreted_steps, stats.compilations), (1, 1, 1));
+    assert_eq!(machine.eval("bulk").unwrap(), (1 << 17).into());
+}

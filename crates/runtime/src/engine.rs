@@ -12,8 +12,8 @@ pub enum Engine {
     Auto,
     /// The reference interpreter.
     Interpret,
-    /// Cranelift, for every program before its first step. Where that cannot be done, the step
-    /// ends in a `host` fault.
+    /// Cranelift, for every program before its first step, though a `pgm` of over 500,000 nodes
+    /// waits as on `Auto`. Where nothing can be compiled, the step ends in a `host` fault.
     Jit,
 }
 

@@ -126,10 +126,12 @@ impl Engines {
             }
         }
         let is_forced = self.choice == Engine::Jit;
-        if !is_forced
-            && !self.compiler.is_busy()
-            && (self.compiler.has_failed() || !self.policy.pays(steps))
-        {
+        let is_due = if is_forced {
+            self.policy.may_be_forced(steps)
+        } else {
+            self.compiler.is_busy() || !self.compiler.has_failed() && self.policy.pays(steps)
+        };
+        if !is_due {
             return Ok(None);
         }
         let compilations = stats.compilations;

@@ -1,4 +1,4 @@
-//! When `Auto` compiles.
+//! When a program is compiled.
 //!
 //! A program is compiled once interpreting it has cost what compiling would. While programs have
 //! lasted that long, the next is expected to as well, and is compiled at once. Costs are estimates in
@@ -14,6 +14,8 @@ const UNIT_OF_WORK: u64 = 100;
 const MOST_TRUST: u8 = 4;
 /// A `pgm` with more nodes has to prove itself in any case.
 const LARGEST_TRUSTED: u64 = 200_000;
+/// Likewise on `Jit`, where a runaway `pgm` would else be compiled for a minute before it met its limit.
+const LARGEST_FORCED: u64 = 500_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Policy {
@@ -48,6 +50,10 @@ impl Policy {
 
     pub(super) fn pays(&self, steps: u64) -> bool {
         self.trust > 0 && self.size <= LARGEST_TRUSTED || self.has_lasted(steps)
+    }
+
+    pub(super) fn may_be_forced(&self, steps: u64) -> bool {
+        self.size <= LARGEST_FORCED || self.has_lasted(steps)
     }
 
     fn has_lasted(&self, steps: u64) -> bool {
