@@ -44,6 +44,14 @@ impl Tree {
         }
     }
 
+    /// The name and the element type, if this is a `List`, a `Set` or a `Multiset` of one.
+    pub(crate) fn collected_type(&self) -> Option<(&str, &Tree)> {
+        match self.application()? {
+            (name @ ("List" | "Set" | "Multiset"), [element]) => Some((name, element)),
+            _ => None,
+        }
+    }
+
     /// The first child with this label.
     pub(crate) fn part(&self, label: Label) -> Option<&Tree> {
         self.children().iter().find(|child| child.form() == Some(label))

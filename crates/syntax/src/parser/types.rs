@@ -4,10 +4,19 @@ use super::term::as_function;
 use super::{Parse, Parser};
 use crate::lexer::{Keyword, Kind, Token};
 use crate::operator::Precedence;
-use crate::{Diagnostic, Label};
+use crate::{Diagnostic, Label, Tree};
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parse {
+        let ty = self.inner_type()?;
+        if let Some(optional) = optional_in_a_term(&ty) {
+            let error = Diagnostic::new(optional.span(), "expected a term, found a type");
+            self.report(error.with_help("a range that may be `undef` is written `(0..10)?`"));
+        }
+        Ok(ty)
+    }
+
+    fn inner_type(&mut self) -> Parse {
         let ty = self.type_or_bound()?;
         if !ty.is_type() {
             let error = Diagnostic::new(ty.span(), "expected a type, found a term");
@@ -46,7 +55,7 @@ impl Parser<'_> {
         let first = self.token;
         let name = as_function(self.name(Label::Name)?);
         let open = self.bump();
-        let element = self.ty()?;
+        let element = self.inner_type()?;
         if self.at(Kind::GreaterEqual) {
             // The `=` of `List<Int>= []` is the declaration's.
             let middle = self.token.start + 1;
@@ -55,6 +64,27 @@ impl Parser<'_> {
         } else {
             self.close_bracket(open, Kind::Greater, ">")?;
         }
-        Ok(self.node(first, Label::Apply, [name, element]))
+        let span = name.span();
+        let ty = self.node(first, Label::Apply, [name, element]);
+        if ty.collected_type().is_none() {
+            let error = Diagnostic::new(span, "expected `List`, `Set` or `Multiset` before `<`");
+            self.report(error);
+        }
+        Ok(ty)
     }
+}
+
+/// A `T?` within the bound of a range, where no term could have one.
+fn optional_in_a_term(ty: &Tree) -> Option<&Tree> {
+    let mut pending = vec![(ty, false)];
+    while let Some((tree, is_term)) = pending.pop() {
+        let has_terms = match tree.form() {
+            Some(Label::Optional) if is_term => return Some(tree),
+            Some(Label::Optional | Label::Tuple) => is_term,
+            Some(Label::Apply) => is_term || tree.collected_type().is_none(),
+            _ => continue,
+        };
+        pending.extend(tree.children().iter().map(|child| (child, has_terms)));
+    }
+    None
 }

@@ -4,7 +4,7 @@ use super::Printer;
 use super::layout::Mark;
 use super::term::Place;
 use crate::operator::Precedence;
-use crate::{Node, Set, Tree, Value, deeper};
+use crate::{Node, Set, Span, Tree, Value, deeper};
 
 /// Longer ranges are written by their bounds.
 const LONGEST_LISTED: u64 = 4;
@@ -19,8 +19,11 @@ enum Style {
 }
 
 impl Printer {
-    pub(super) fn constant(&mut self, value: &Value, place: Place) {
-        if !self.has_term(value) {
+    pub(super) fn constant(&mut self, leaf: &Tree, place: Place) {
+        let value = leaf.value();
+        // A `const(…)` that stood in source stays, so that it is parsed as the same tree.
+        let must_stay = leaf.span() != Span::NONE && !is_literal(value);
+        if must_stay || !self.has_term(value) {
             self.write("const(");
             self.value(value, Style::Exact);
             return self.write(")");
@@ -35,15 +38,13 @@ impl Printer {
     fn has_term(&self, value: &Value) -> bool {
         let has_term = |part: &Value| deeper(|| self.has_term(part));
         match value {
-            Value::Undef | Value::Bool(_) | Value::Int(_) => true,
-            Value::String(_) | Value::Symbol(_) => true,
-            Value::Float(number) => number.is_finite(),
+            _ if is_literal(value) => true,
             _ if self.drops > 0 => false,
             Value::Variant(variant) => !self.variables.contains(&variant.name().into()),
             Value::Tuple(parts) | Value::List(parts) => parts.iter().all(has_term),
             Value::Set(set) => set.as_range().is_some() || set.iter().all(|part| has_term(&part)),
             Value::Multiset(multiset) => multiset.counts().all(|(part, _)| has_term(part)),
-            Value::Tree(_) | Value::Node(_) => false,
+            _ => false,
         }
     }
 
@@ -116,4 +117,13 @@ impl Printer {
 
 fn bounds(set: &Set) -> Option<(i64, i64)> {
     set.as_range().filter(|_| set.len() > LONGEST_LISTED).map(|range| range.into_inner())
+}
+
+/// Whether the term for `value` is parsed as a `const` leaf.
+fn is_literal(value: &Value) -> bool {
+    match value {
+        Value::Undef | Value::Bool(_) | Value::Int(_) | Value::String(_) | Value::Symbol(_) => true,
+        Value::Float(number) => number.is_finite(),
+        _ => false,
+    }
 }

@@ -142,10 +142,8 @@ impl Printer {
                 (Label::Tuple, types) => p.bracketed("(", ")", |p| {
                     p.separated(types, Mark::Gap, |p, ty, _| p.ty(ty));
                 }),
-                _ => match ty.application() {
-                    Some((name @ ("List" | "Set" | "Multiset"), [element]))
-                        if element.is_type() =>
-                    {
+                _ => match ty.collected_type() {
+                    Some((name, element)) if element.is_type() => {
                         p.write(&format!("{name}<"));
                         p.ty(element);
                         p.write(">");

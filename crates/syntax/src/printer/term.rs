@@ -49,7 +49,7 @@ impl Printer {
 
     pub(super) fn term_form(&mut self, term: &Tree, place: Place) -> Printed {
         match (term.form()?, term.children()) {
-            (Label::Const, []) => self.constant(term.value(), place),
+            (Label::Const, []) => self.constant(term, place),
             (Label::Name, _) => self.name(term.symbol_under(Label::Name)?),
             (Label::Body | Label::Raise, _) => self.reference(term)?,
             _ if !term.value().is_undef() => return None,

@@ -25,6 +25,18 @@ fn a_rule_that_fails_at_its_first_token_is_passed() {
 }
 
 #[test]
+fn what_only_a_type_can_say_is_refused_elsewhere() {
+    for (ty, expected) in [
+        ("Vec<Int?>", "expected `List`, `Set` or `Multiset` before `<`"),
+        ("(N?)..9", "expected a term, found a type"),
+        ("Set<List<Int?> + 1..3>", "expected a term, found a type"),
+    ] {
+        let report = errors(&[&format!("controlled x: {ty}  rule main = skip")]);
+        assert!(report.contains(expected), "{report}");
+    }
+}
+
+#[test]
 fn missing_ends() {
     assert_snapshot!(errors(&[
         "rule a =",

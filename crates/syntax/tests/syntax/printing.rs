@@ -47,6 +47,13 @@ fn constants_are_terms_where_a_term_can_say_them() {
 }
 
 #[test]
+fn a_constant_that_was_written_stays_as_it_was() {
+    for written in ["const((1, 2))", "const([])", "const(Mode.Idle(0))"] {
+        assert_eq!(Tree::parse_term(written).unwrap().to_source(), written);
+    }
+}
+
+#[test]
 fn rules_that_no_source_gives() {
     let call = Tree::new(Call, [Tree::leaf(Func, Symbol::new("r")), Tree::new(Term, [])]);
     let wrapped = Tree::new(Rule, [Tree::new(Rule, [call.clone()])]);
