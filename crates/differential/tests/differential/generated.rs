@@ -5,8 +5,11 @@ use rasm_differential::{Census, Trial, builder, generate, reduce};
 #[test]
 fn the_jit_agrees_with_the_interpreter() {
     let mut census = Census::default();
-    for seed in 0..400 {
-        if let Err(failure) = Trial::new(seed).run(&generate(seed), &mut census) {
+    // Few machines have an `extern`, and only those can meet a `host` fault.
+    let machines = (0..3000).map(|seed| (seed, generate(seed)));
+    for (seed, source) in machines.filter(|(seed, source)| *seed < 400 || source.contains("extern"))
+    {
+        if let Err(failure) = Trial::new(seed).run(&source, &mut census) {
             panic!("machine {seed}: {failure}\nShrink it with `rasm-differential reduce {seed}`.");
         }
     }
