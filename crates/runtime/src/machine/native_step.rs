@@ -70,7 +70,11 @@ impl Machine {
             (Exit::Done, _) => Attempt::Taken,
             (Exit::Unfinished, _) => self.finish(changes),
             // The interpreter lets go of values sooner, and may get by.
-            (Exit::Stopped, Some(cause)) if cause.limit == Some(Limit::Memory) => Attempt::Left,
+            (Exit::Stopped, Some(cause))
+                if cause.limit == Some(Limit::Memory) && self.frame.holds_values() =>
+            {
+                Attempt::Left
+            }
             // An `extern` may not fail twice, and it takes long to reach a limit.
             (_, Some(cause)) if matches!(cause.kind, FaultKind::Host | FaultKind::Limit) => {
                 Attempt::Faulted(cause)

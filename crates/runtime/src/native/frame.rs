@@ -199,6 +199,11 @@ impl Frame {
         self[Register::Steps] as u64
     }
 
+    /// Whether native code has any boxed value in hand.
+    pub(crate) fn holds_values(&self) -> bool {
+        self.held.iter().any(|held| !matches!(held, Held::Rows(_))) || !self.gatherings.is_empty()
+    }
+
     pub(crate) fn is_out_of_stack(&self) -> bool {
         self.is_out_of_stack
     }

@@ -34,6 +34,10 @@ impl<'a> Overlay<'a> {
             None => self.written[index].remove(&location.arguments),
         }
     }
+
+    pub fn uncover_all(&mut self) {
+        self.written.clear();
+    }
 }
 
 impl State for Overlay<'_> {

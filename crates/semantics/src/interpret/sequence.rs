@@ -91,6 +91,12 @@ impl Interpreter<'_> {
         self.sequences.push(Sequence { work_left, ..Sequence::default() });
         let outcome = run_parts(self, updates);
         let sequence = self.sequences.pop().unwrap_or_default();
+        if outcome.is_err() && self.sequences.is_empty() {
+            // A runaway `while` has millions of locations, which are slow to uncover one by one.
+            self.session.meter.release(sequence.bytes);
+            self.state.uncover_all();
+            return outcome;
+        }
         let last_values = self.uncover(&sequence);
         outcome.and_then(|()| self.conclude(sequence, last_values, updates))
     }
