@@ -67,11 +67,18 @@ impl Branching for Builder {
 }
 
 impl Builder {
+    /// How many blocks are open.
+    pub(crate) fn depth(&self) -> usize {
+        self.depth
+    }
+
     pub(crate) fn open(&mut self) -> Open {
+        self.depth += 1;
         Open { outer: mem::take(&mut self.stmts), mark: self.facts.mark() }
     }
 
     pub(crate) fn close(&mut self, open: Open) -> Arm {
+        self.depth -= 1;
         let set = self.facts.set_since(open.mark);
         self.facts.undo(open.mark);
         Arm { block: Block(mem::replace(&mut self.stmts, open.outer)), set }
@@ -79,6 +86,7 @@ impl Builder {
 
     /// Makes an open block part of the one around it, with all that was learnt in it.
     pub(crate) fn keep(&mut self, open: Open) {
+        self.depth -= 1;
         let inner = mem::replace(&mut self.stmts, open.outer);
         self.stmts.extend(inner);
     }

@@ -43,6 +43,7 @@ pub(crate) struct Builder {
     facts: Facts,
     /// The innermost block so far.
     stmts: Vec<Stmt>,
+    depth: usize,
     /// Which branches become selects.
     pub(crate) appetite: Appetite,
 }
@@ -58,6 +59,7 @@ impl Builder {
             lasting: Vec::new(),
             facts: Facts::default(),
             stmts: Vec::new(),
+            depth: 0,
             appetite: Appetite::Small,
         }
     }

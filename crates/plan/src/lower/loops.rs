@@ -1,5 +1,7 @@
 //! Counted loops, with their fuel and their handles.
 
+use std::mem;
+
 use super::{Lower, Val};
 use crate::ir::{Binary, Loop, Operand, Var};
 
@@ -16,6 +18,17 @@ pub(super) struct Course {
     /// Ends them all once it is set.
     pub(super) is_done: Option<Var>,
     pub(super) note: Option<usize>,
+}
+
+/// The work of the loops that run whole in every iteration of another, which pays for them all at
+/// once. A possible call for fuel in between would cost it its vector registers.
+#[derive(Clone, Copy)]
+pub(super) struct Bill {
+    /// That of the block which is the loop's body.
+    depth: usize,
+    /// The most that one iteration may owe.
+    most: i64,
+    owed: i64,
 }
 
 /// What runs for an index.
@@ -66,8 +79,26 @@ impl<'a> Lower<'a> {
 
     fn run(&mut self, from: Operand, to: Operand, course: Course, body: Iteration<'_, 'a>) {
         let count = self.count(from, to);
-        self.charge(count);
+        self.pay(count);
+        let most = LONGEST_RUN / self.b.range(count).high.max(1);
+        let outer = self.here.bill.replace(Bill { depth: self.b.depth() + 1, most, owed: 0 });
         self.bare_loop(from, to, course.note, &mut |this, index| this.iteration(index, body));
+        if let Some(Bill { owed: owed @ 1.., .. }) = mem::replace(&mut self.here.bill, outer) {
+            let work = self.b.binary(Binary::Multiply, count, owed);
+            self.pay(work);
+        }
+    }
+
+    /// Puts `work` on the bill of the loop around, or else charges it.
+    fn pay(&mut self, work: Operand) {
+        match (&mut self.here.bill, self.b.known(work)) {
+            (Some(bill), Operand::Int(work))
+                if bill.depth == self.b.depth() && work <= bill.most - bill.owed =>
+            {
+                bill.owed += work
+            }
+            _ => self.charge(work),
+        }
     }
 
     fn in_runs(&mut self, from: Operand, to: Operand, course: Course, body: Iteration<'_, 'a>) {

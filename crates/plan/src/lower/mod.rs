@@ -72,6 +72,8 @@ struct Context {
     holds: u64,
     /// Counts the places that use fuel.
     charges: u64,
+    /// That of the innermost loop which is paid for at once.
+    bill: Option<loops::Bill>,
     /// Counts the places that may leave the step to the runtime to finish.
     dirt: u64,
     /// Counts the places where other code reads or updates the store.

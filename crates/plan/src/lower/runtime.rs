@@ -131,7 +131,7 @@ impl Lower<'_> {
         })
     }
 
-    /// Counts `work` that is about to be done.
+    /// Counts `work` against the step's fuel.
     pub(super) fn charge(&mut self, work: Operand) {
         if self.plan.options.counts_no_work {
             return;
