@@ -23,7 +23,8 @@ pub const CONTENDERS: [(&str, &str); 7] = [
 /// Results that are further apart than this are not from one run.
 const LONGEST_RUN: Duration = Duration::from_mins(15);
 
-/// The median nanoseconds of a step, by `workload/contender`.
+/// The nanoseconds of a step in the fastest sample, by `workload/contender`. On a shared machine,
+/// neighbours slow most samples of one contender and none of the next.
 pub struct Results(HashMap<String, f64>);
 
 impl Results {
@@ -33,7 +34,7 @@ impl Results {
         let benchmarks = children(directory).flat_map(|group| children(&group.path()));
         let dated = benchmarks.filter_map(|benchmark| {
             let latest = benchmark.path().join("new");
-            Some((fs::metadata(latest.join("estimates.json")).ok()?.modified().ok()?, latest))
+            Some((fs::metadata(latest.join("sample.json")).ok()?.modified().ok()?, latest))
         });
         let dated: Vec<_> = dated.collect();
         let Some(end) = dated.iter().map(|(time, _)| *time).max() else {
@@ -69,11 +70,13 @@ fn read_benchmark(directory: &Path) -> Result<(String, f64), String> {
         let text = fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
         serde_json::from_str(&text).map_err(|error| unreadable(error.to_string()))
     };
-    let (benchmark, estimates) = (read("benchmark.json")?, read("estimates.json")?);
+    let (benchmark, samples) = (read("benchmark.json")?, read("sample.json")?);
+    let numbers = |key| samples[key].as_array().into_iter().flatten().filter_map(|n| n.as_f64());
+    let runs = numbers("times").zip(numbers("iters")).map(|(time, runs)| time / runs);
     let steps = benchmark["throughput"]["Elements"].as_f64();
-    match (benchmark["full_id"].as_str(), estimates["median"]["point_estimate"].as_f64(), steps) {
+    match (benchmark["full_id"].as_str(), runs.reduce(f64::min), steps) {
         (Some(name), Some(run), Some(steps)) => Ok((name.into(), run / steps)),
-        _ => Err(format!("{} lacks a name, a median or a count of steps", directory.display())),
+        _ => Err(format!("{} lacks a name, samples or a count of steps", directory.display())),
     }
 }
 

@@ -63,7 +63,7 @@ impl<'a> Contest<'a> {
     /// Like [`enter`](Self::enter), with the fewest samples that criterion takes, for this
     /// contender and those after it.
     pub fn enter_slow<C: Contender>(&mut self, name: &str, start: impl Fn() -> C) {
-        self.group.sample_size(10);
+        self.group.sample_size(10).measurement_time(Duration::from_secs(1));
         self.enter(name, start);
     }
 }

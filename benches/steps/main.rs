@@ -21,8 +21,8 @@ use crate::machines::{from_macro, from_text};
 fn main() {
     let mut criterion = Criterion::default()
         .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_millis(1200))
-        .sample_size(20)
+        .measurement_time(Duration::from_secs(4))
+        .sample_size(100)
         .nresamples(10_000)
         .without_plots()
         .configure_from_args();
