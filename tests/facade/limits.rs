@@ -111,6 +111,8 @@ const MEGABYTE: u64 = 1 << 20;
 runaways! {
     a_forall_over_a_quintillion_values: Work = 100_000,
         "controlled n = 0  rule main = forall i in 0..1000000000000000000 do n += 1 enddo";
+    loops_that_are_paid_for_together: Work = 100_000,
+        "controlled n: Int = 0  rule main = forall x in 0..100, y in 0..100, z in 0..100 do n += x * y * z enddo";
     a_search_without_end: Work = 100_000,
         "controlled b  rule main = b := exists i in 0..1000000000000000000 with i * i = 2";
     a_list_of_a_trillion: Work = 100_000,
