@@ -78,7 +78,7 @@ impl Rows {
 
     #[inline]
     pub(crate) fn key(&self, row: usize) -> &[i64] {
-        &self.keys[row * self.width..][..self.width]
+        key_in(&self.keys, self.width, row as u32)
     }
 
     /// The row of `key`.

@@ -1,8 +1,10 @@
 //! Runs part of a `forall` on several threads.
 //!
 //! A first slice is timed on this thread. Only if the rest will take long, and has few updates for
-//! its work, is it cut into slices, which a pool helps with. The clock decides who evaluates, never what comes out.
+//! its work, is it cut into slices, which a pool helps with. The clock decides who evaluates,
+//! never what comes out.
 
+use std::iter;
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -103,9 +105,8 @@ impl Job<'_> {
         let (next, done) = (AtomicI64::new(0), Mutex::new(vec![probe]));
         let work = |mut worker: Frame| {
             // Pieces are taken in order, so all before one that stops are finished.
-            while let Some(piece) =
-                Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&n| n < pieces)
-            {
+            let claims = iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            for piece in claims.take_while(|&piece| piece < pieces) {
                 let slice = self.slice(&mut worker, border(piece)..border(piece + 1));
                 if slice.outcome.is_err() {
                     next.store(pieces, Ordering::Relaxed);
