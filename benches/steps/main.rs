@@ -45,12 +45,13 @@ fn engines<C: Contender>(criterion: &mut Criterion, workload: Workload, plain: f
     contest.enter("plain", plain);
     contest.enter("macro", from_macro(workload, 1));
     contest.enter("jit", from_text(workload, Engine::Jit, 1));
+    // The quick ones go first, so that they all have as many samples to take the fastest of.
+    #[cfg(feature = "peers")]
+    peers::enter(&mut contest, workload);
     // The interpreter has no indexes, so that a join costs it the product of its relations.
     if workload.name != CLOSURE.name {
         contest.enter_slow("interpreter", from_text(workload, Engine::Interpret, 1));
     }
-    #[cfg(feature = "peers")]
-    peers::enter(&mut contest, workload);
 }
 
 /// `Engine::Jit` is left out: from its second run on it would find its programs in the code cache,
