@@ -37,5 +37,6 @@ pub use text::SyntaxError;
 #[cfg(feature = "serde")]
 pub use value::serial;
 pub use value::{
-    Enumeration, Extent, Home, List, Multiset, Node, Set, Symbol, Text, Tree, Value, Variant,
+    ElementType, Enumeration, Extent, Home, List, Multiset, Node, Set, Symbol, Text, Tree, Value,
+    Variant,
 };

@@ -16,12 +16,11 @@ impl Builtin {
             }
             (Self::In, [element, collection]) => Value::Bool(contains(collection, element, meter)?),
             (Self::Concat, [left @ (Value::List(_) | Value::Tree(_)), right]) => {
-                let (Some(mut left), Some(right)) = (as_list(left), as_list(right)) else {
+                let (Some(left), Some(right)) = (as_list(left), as_list(right)) else {
                     return Err(self.misapplied(arguments));
                 };
-                meter.work(right.len() as u64)?;
-                left.extend(right.iter().cloned());
-                left.into()
+                meter.work(left.len().min(right.len()) as u64)?;
+                left.concat(&right).into()
             }
             (Self::Union, [Value::Set(a), Value::Set(b)]) => sets::union(a, b, meter)?.into(),
             (Self::Intersect, [Value::Set(a), Value::Set(b)]) => {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rasm_syntax::{Enumeration, Value, deeper};
+use rasm_syntax::{ElementType, Enumeration, Value, deeper};
 
 /// A declared type, with its bounds evaluated.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +41,8 @@ pub enum Type {
 }
 
 impl Type {
-    /// Whether `value` is of this type.
+    /// Whether `value` is of this type. For a long collection that was made from a checked one, this
+    /// visits no elements.
     pub fn admits(&self, value: &Value) -> bool {
         match (self, value) {
             (Self::Any, _)
@@ -66,22 +67,18 @@ impl Type {
                 types.len() == parts.len()
                     && types.iter().zip(parts.iter()).all(|(t, v)| t.admits(v))
             }
-            (Self::List(of), Value::List(list)) => {
-                **of == Self::Any || list.iter().all(|element| of.admits(element))
-            }
+            (Self::List(of), Value::List(list)) => **of == Self::Any || list.all_of(of),
             (Self::Set(of), Value::Set(set)) if of.is_convex() || set.as_range().is_some() => {
                 let ends = set.iter().next().into_iter().chain(set.iter().next_back());
                 ends.into_iter().all(|element| of.admits(&element))
             }
-            (Self::Set(of), Value::Set(set)) => set.iter().all(|element| of.admits(&element)),
+            (Self::Set(of), Value::Set(set)) => set.all_of(of),
             (Self::Multiset(of), Value::Multiset(multiset)) if of.is_convex() => {
                 let ends =
                     multiset.counts().next().into_iter().chain(multiset.counts().next_back());
                 ends.into_iter().all(|(element, _)| of.admits(element))
             }
-            (Self::Multiset(of), Value::Multiset(multiset)) => {
-                multiset.counts().all(|(element, _)| of.admits(element))
-            }
+            (Self::Multiset(of), Value::Multiset(multiset)) => multiset.all_of(of),
             _ => false,
         }
     }
@@ -136,6 +133,12 @@ impl Type {
             }
             _ => Value::Undef,
         }
+    }
+}
+
+impl ElementType for Type {
+    fn admits(&self, element: &Value) -> bool {
+        Type::admits(self, element)
     }
 }
 

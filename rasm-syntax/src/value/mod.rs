@@ -1,6 +1,8 @@
 //! The values of the base set. All are immutable, and cheap to clone.
 
 mod algebra;
+mod cache;
+mod census;
 mod convert;
 mod display;
 mod extent;
@@ -18,6 +20,7 @@ mod variant;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
+pub use census::ElementType;
 pub use extent::Extent;
 pub use list::List;
 pub use multiset::Multiset;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use imbl::OrdMap;
 
+use super::census::{self, Census, ElementType};
 use super::extent::ordered;
 use super::{Extent, Value};
 
@@ -20,6 +21,8 @@ struct Contents {
     len: u64,
     /// No multiplicity is zero.
     counts: OrdMap<Value, u64>,
+    /// Of the distinct elements, once they have been more than a few.
+    census: Option<Census>,
 }
 
 impl Multiset {
@@ -51,10 +54,14 @@ impl Multiset {
     /// Adds `times` occurrences of an element.
     pub fn insert(&mut self, element: Value, times: u64) {
         if times > 0 {
-            let contents = Arc::make_mut(&mut self.0);
+            let element = element.canonical();
+            let contents = self.contents_mut();
             contents.extent = contents.extent.with(element.extent().sorted(), times);
             contents.len = contents.len.saturating_add(times);
-            let count = contents.counts.entry(element.canonical()).or_insert(0);
+            let count = contents.counts.entry(element.clone()).or_insert(0);
+            if let (0, Some(census)) = (*count, &mut contents.census) {
+                census.add(&element);
+            }
             *count = count.saturating_add(times);
         }
     }
@@ -64,14 +71,35 @@ impl Multiset {
         let count = self.count(element);
         let times = times.min(count);
         if times > 0 {
-            let contents = Arc::make_mut(&mut self.0);
+            let contents = self.contents_mut();
             contents.extent = contents.extent.without(element.extent().sorted(), times);
             contents.len = contents.len.saturating_sub(times);
-            match count - times {
-                0 => contents.counts.remove(element),
-                rest => contents.counts.insert(element.clone(), rest),
-            };
+            if times < count {
+                contents.counts.insert(element.clone(), count - times);
+                return;
+            }
+            if let Some(census) = &mut contents.census {
+                census.remove(element);
+            }
+            contents.counts.remove(element);
         }
+    }
+
+    /// Whether every element is of the type `of`. A large multiset remembers that through changes.
+    #[doc(hidden)]
+    pub fn all_of<T: ElementType + Eq>(&self, of: &Arc<T>) -> bool {
+        census::all_of(self.0.census.as_ref(), of, || self.0.counts.keys())
+    }
+
+    fn contents_mut(&mut self) -> &mut Contents {
+        if let Some(census) = &self.0.census {
+            census.complete(|| self.0.counts.keys());
+        }
+        let contents = Arc::make_mut(&mut self.0);
+        if contents.counts.len() >= census::FEW {
+            contents.census.get_or_insert_default();
+        }
+        contents
     }
 
     #[cfg(feature = "serde")]
@@ -86,7 +114,12 @@ impl Multiset {
 
 impl Default for Multiset {
     fn default() -> Self {
-        Self(Arc::new(Contents { extent: Extent::SORTED, len: 0, counts: OrdMap::new() }))
+        Self(Arc::new(Contents {
+            extent: Extent::SORTED,
+            len: 0,
+            counts: OrdMap::new(),
+            census: None,
+        }))
     }
 }
 

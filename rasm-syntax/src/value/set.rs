@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
+use super::census::{self, Census, ElementType};
 use super::extent::ordered;
 use super::{Extent, Value};
 
@@ -20,6 +21,8 @@ struct Contents {
     /// Not empty. Where there is a range, nothing is `listed`.
     range: Option<RangeInclusive<i64>>,
     listed: OrdSet<Value>,
+    /// Of the listed elements, once they have been more than a few.
+    census: Option<Census>,
 }
 
 impl Set {
@@ -29,7 +32,7 @@ impl Set {
             return Self::default();
         }
         let extent = Extent::SORTED.with(Extent::ATOM.sorted(), span(&range));
-        Self(Arc::new(Contents { extent, range: Some(range), listed: OrdSet::new() }))
+        Self(Arc::new(Contents { extent, range: Some(range), listed: OrdSet::new(), census: None }))
     }
 
     /// The range that this set was made from, unless it is empty or has been changed since.
@@ -68,6 +71,9 @@ impl Set {
         if !self.contains(&element) {
             let contents = self.listed_mut();
             contents.extent = contents.extent.with(element.extent().sorted(), 1);
+            if let Some(census) = &mut contents.census {
+                census.add(&element);
+            }
             contents.listed.insert(element);
         }
     }
@@ -77,14 +83,33 @@ impl Set {
         if self.contains(element) {
             let contents = self.listed_mut();
             contents.extent = contents.extent.without(element.extent().sorted(), 1);
+            if let Some(census) = &mut contents.census {
+                census.remove(element);
+            }
             contents.listed.remove(element);
         }
     }
 
+    /// Whether every element is of the type `of`. A large set remembers that through changes.
+    /// This visits all of a range, so mind its [`len`](Self::len).
+    #[doc(hidden)]
+    pub fn all_of<T: ElementType + Eq>(&self, of: &Arc<T>) -> bool {
+        match self.as_range() {
+            Some(mut range) => range.all(|number| of.admits(&Value::Int(number))),
+            None => census::all_of(self.0.census.as_ref(), of, || self.0.listed.iter()),
+        }
+    }
+
     fn listed_mut(&mut self) -> &mut Contents {
+        if let Some(census) = &self.0.census {
+            census.complete(|| self.0.listed.iter());
+        }
         let contents = Arc::make_mut(&mut self.0);
         if let Some(range) = contents.range.take() {
             contents.listed = range.map(Value::Int).collect();
+        }
+        if contents.listed.len() >= census::FEW {
+            contents.census.get_or_insert_default();
         }
         contents
     }
@@ -105,7 +130,12 @@ fn span(range: &RangeInclusive<i64>) -> u64 {
 
 impl Default for Set {
     fn default() -> Self {
-        Self(Arc::new(Contents { extent: Extent::SORTED, range: None, listed: OrdSet::new() }))
+        Self(Arc::new(Contents {
+            extent: Extent::SORTED,
+            range: None,
+            listed: OrdSet::new(),
+            census: None,
+        }))
     }
 }
 
