@@ -16,6 +16,10 @@ pub struct Meter {
     pub interrupt: Arc<AtomicBool>,
     work: u64,
     bytes: u64,
+    /// The bytes of all the ropes that the step has made.
+    rope_bytes: u64,
+    /// The work that was left after the last of them.
+    work_left_after_rope: u64,
 }
 
 impl Meter {
@@ -27,7 +31,9 @@ impl Meter {
     /// Starts a step, in a state that takes `bytes` of memory.
     #[inline]
     pub fn reset(&mut self, bytes: u64) {
-        (self.work, self.bytes) = (0, bytes);
+        self.work = 0;
+        self.bytes = bytes;
+        self.rope_bytes = 0;
     }
 
     /// The work that the step has done.
@@ -47,7 +53,20 @@ impl Meter {
     pub fn most_built_since(&self, work_left: u64) -> u64 {
         /// What one unit of work builds at most: an element, with the path to it in a collection.
         const BYTES_PER_WORK: u64 = 1024;
-        (work_left - self.work_left()).saturating_add(1).saturating_mul(BYTES_PER_WORK)
+        let built = (work_left - self.work_left()).saturating_add(1).saturating_mul(BYTES_PER_WORK);
+        let has_made_rope = work_left > self.work_left_after_rope;
+        if has_made_rope { built.saturating_add(self.rope_bytes) } else { built }
+    }
+
+    /// Counts the making of a rope of `bytes`. That is little work, but the rope takes all its
+    /// memory as soon as it is flattened, which the meter does not see.
+    pub(crate) fn work_on_rope(&mut self, bytes: u64) -> Outcome<()> {
+        /// A node, and a copy of a short piece.
+        const WORK: u64 = 4;
+        self.work(WORK)?;
+        self.rope_bytes = self.rope_bytes.saturating_add(bytes);
+        self.work_left_after_rope = self.work_left();
+        Ok(())
     }
 
     /// Counts work that is about to be done.

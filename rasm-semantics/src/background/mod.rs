@@ -168,6 +168,12 @@ fn equal(a: &Value, b: &Value, meter: &mut Meter) -> Outcome<bool> {
 
 /// Accounts for a value of `parts` parts before it is built.
 fn make_room(parts: u64, meter: &mut Meter) -> Outcome<()> {
+    check_room(parts, meter)?;
+    meter.work(parts)
+}
+
+/// Fails unless a value of `parts` parts is within the limits on size and memory.
+fn check_room(parts: u64, meter: &mut Meter) -> Outcome<()> {
     if parts > meter.limits.value_size {
         return Err(meter.exceeded(Limit::ValueSize));
     }
@@ -175,5 +181,5 @@ fn make_room(parts: u64, meter: &mut Meter) -> Outcome<()> {
     let bytes = parts.saturating_mul(size_of::<Value>() as u64);
     meter.hold(bytes)?;
     meter.release(bytes);
-    meter.work(parts)
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use rasm_syntax::{Limit, Symbol, Value};
 
 use super::abridge::printed_within;
-use super::make_room;
+use super::{check_room, make_room};
 use crate::{Builtin, Meter, Outcome};
 
 /// The bytes of a string that count as one part.
@@ -14,12 +14,19 @@ impl Builtin {
         let parts = |bytes: usize| bytes as u64 / BYTES_PER_PART;
         match (self, arguments) {
             (Self::Size, [Value::String(text)]) => {
-                meter.work(parts(text.len()))?;
-                Ok(Value::Int(text.chars().count() as i64))
+                meter.work(if text.is_rope() { 0 } else { parts(text.byte_len()) })?;
+                Ok(Value::Int(text.char_count() as i64))
             }
             (Self::Concat, [Value::String(left), Value::String(right)]) => {
-                make_room(1 + parts(left.len() + right.len()), meter)?;
-                Ok([left.as_str(), right].concat().into())
+                let byte_len = left.byte_len().saturating_add(right.byte_len());
+                check_room(1 + parts(byte_len), meter)?;
+                let joined = left.concat(right);
+                if joined.is_rope() {
+                    meter.work_on_rope(byte_len as u64)?;
+                } else {
+                    meter.work(1 + parts(byte_len))?;
+                }
+                Ok(joined.into())
             }
             (Self::Symbol, [Value::String(name)]) => {
                 meter.work(parts(name.len()))?;

@@ -37,9 +37,9 @@ impl Extent {
         u64::from(self.grains) * GRAIN
     }
 
-    pub(super) fn of_text(text: &str) -> Self {
-        let grains = (4 + text.len() as u64 / GRAIN).try_into().unwrap_or(u32::MAX);
-        Self { size: 1 + text.len() as u64 / 8, depth: 1, grains }
+    pub(super) fn of_text(byte_len: usize) -> Self {
+        let grains = (4 + byte_len as u64 / GRAIN).try_into().unwrap_or(u32::MAX);
+        Self { size: 1 + byte_len as u64 / 8, depth: 1, grains }
     }
 
     /// This extent with `times` more parts of extent `part`.

@@ -91,7 +91,7 @@ impl Value {
     #[inline]
     pub fn extent(&self) -> Extent {
         match self {
-            Self::String(text) => Extent::of_text(text),
+            Self::String(text) => Extent::of_text(text.byte_len()),
             Self::Symbol(symbol) => symbol.extent(),
             Self::Tuple(list) | Self::List(list) => list.extent(),
             Self::Set(set) => set.extent(),

@@ -69,8 +69,8 @@ impl Symbol {
     #[inline]
     pub(super) fn extent(&self) -> Extent {
         match &self.0 {
-            Form::Label(label) => Extent { grains: 0, ..Extent::of_text(label.text()) },
-            Form::Name(text) => Extent::of_text(text),
+            Form::Label(label) => Extent { grains: 0, ..Extent::of_text(label.text().len()) },
+            Form::Name(text) => Extent::of_text(text.byte_len()),
             Form::Reserve(_) => Extent::ATOM,
         }
     }
