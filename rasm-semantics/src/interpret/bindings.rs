@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use rasm_syntax::{Limit, Value, deeper};
 
 use super::terms::Values;
-use super::{Interpreter, VALUE_BYTES, wrong_kind};
+use super::{Interpreter, VALUE_BYTES, prefix, wrong_kind};
 use crate::{Bindings, Body, Clause, Outcome, Pattern, TermId};
 
 /// Which bindings are wanted.
@@ -99,10 +99,12 @@ impl<'a> Interpreter<'a> {
         let mut bound = Values::new();
         self.evaluate_bound(walk.body, slice::from_ref(pattern), &mut bound)?;
         let collection = self.value(walk.body, domain)?;
-        if let Value::Set(set) = &collection {
+        let repeats = walk.demand == Demand::Repeats;
+        let candidates = prefix::candidates(&collection, pattern, &bound, repeats);
+        if let (Value::Set(set), None) = (&collection, &candidates) {
             self.expect_bindings(walk, set.len().into())?;
         }
-        let (repeats, source) = (walk.demand == Demand::Repeats, &walk.body[domain].source);
+        let source = &walk.body[domain].source;
         // Without repeats, each element of a list is remembered, in a table that is half full.
         let remembers = !repeats && matches!(collection, Value::List(_));
         let element_bytes = if remembers { 2 * VALUE_BYTES } else { 0 };
@@ -118,6 +120,9 @@ impl<'a> Interpreter<'a> {
             }
             Ok(Continue(()))
         };
+        if let Some(mut candidates) = candidates {
+            return each(&mut candidates);
+        }
         match &collection {
             Value::Undef => Ok(Continue(())),
             Value::Set(set) if let Some(range) = set.as_range() => each(&mut range.map(Value::Int)),

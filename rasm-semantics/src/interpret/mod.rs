@@ -5,6 +5,7 @@ mod functions;
 mod locations;
 mod memory;
 mod overlay;
+mod prefix;
 mod raise;
 mod raised;
 mod rules;

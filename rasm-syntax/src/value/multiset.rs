@@ -46,6 +46,12 @@ impl Multiset {
         self.0.counts.iter().map(|(element, &count)| (element, count))
     }
 
+    /// The [`counts`](Self::counts) from the element `least` on.
+    #[doc(hidden)]
+    pub fn counts_from(&self, least: Value) -> impl Iterator<Item = (&Value, u64)> {
+        self.0.counts.range(least..).map(|(element, &count)| (element, count))
+    }
+
     /// The elements in ascending order, with repeats.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Value> {
         self.counts().flat_map(|(element, count)| iter::repeat_n(element, count as usize))

@@ -65,6 +65,16 @@ impl Set {
         range.chain(self.0.listed.iter().cloned())
     }
 
+    /// The elements from `least` on, in ascending order.
+    #[doc(hidden)]
+    pub fn iter_from(&self, least: Value) -> impl Iterator<Item = Value> {
+        let range = self.as_range().and_then(|range| match least {
+            Value::Int(number) => Some(number.max(*range.start())..=*range.end()),
+            _ => (least < Value::Int(*range.start())).then_some(range),
+        });
+        range.into_iter().flatten().map(Value::Int).chain(self.0.listed.range(least..).cloned())
+    }
+
     /// Adds an element. This lists the elements of a range, so mind its [`len`](Self::len).
     pub fn insert(&mut self, element: Value) {
         let element = element.canonical();
