@@ -80,16 +80,20 @@ impl Builtin {
         meter.admit(collection)
     }
 
+    /// `union`, `intersect` or `difference`, at the cost of the smaller operand.
     fn on_multisets(self, a: &Multiset, b: &Multiset, meter: &mut Meter) -> Outcome<Multiset> {
-        let commutes = self != Self::Difference;
-        let (kept, visited) = if commutes && a.len() < b.len() { (b, a) } else { (a, b) };
-        let mut result = if self == Self::Intersect { Multiset::default() } else { kept.clone() };
-        for (element, times) in visited.counts() {
+        let (smaller, larger) = if a.len() < b.len() { (a, b) } else { (b, a) };
+        let mut result = match self {
+            Self::Union => larger.clone(),
+            Self::Intersect => Multiset::default(),
+            _ => a.clone(),
+        };
+        for (element, times) in smaller.counts() {
             meter.work(1)?;
             match self {
                 Self::Union => result.insert(element.clone(), times),
-                Self::Intersect => result.insert(element.clone(), times.min(kept.count(element))),
-                _ => result.remove(element, times),
+                Self::Intersect => result.insert(element.clone(), times.min(larger.count(element))),
+                _ => result.remove(element, b.count(element)),
             }
         }
         Ok(result)
@@ -166,13 +170,17 @@ fn nth(collection: &Value, index: i64, meter: &mut Meter) -> Outcome<Value> {
     if index < 0 || index as u64 >= len(collection) {
         return Ok(Value::Undef);
     }
-    if let Value::Set(set) = collection
-        && let Some(range) = set.as_range()
-    {
-        return Ok(Value::Int(range.start() + index));
-    }
-    meter.work(index as u64)?;
-    Ok(elements(collection).nth(index as usize).unwrap_or_default())
+    let before = index as u64;
+    let after = len(collection) - 1 - before;
+    let is_range = matches!(collection, Value::Set(set) if set.as_range().is_some());
+    // The search starts from the nearer end.
+    meter.work(if is_range { 0 } else { before.min(after) })?;
+    let element = match collection {
+        Value::Set(set) => set.nth(before),
+        _ if before <= after => elements(collection).nth(before as usize),
+        _ => elements(collection).nth_back(after as usize),
+    };
+    Ok(element.unwrap_or_default())
 }
 
 fn total(collection: &Value, meter: &mut Meter) -> Outcome<Total> {

@@ -65,6 +65,23 @@ impl Set {
         range.chain(self.0.listed.iter().cloned())
     }
 
+    /// The element that has `index` others before it. Unless this is a range, it is sought from the
+    /// nearer end.
+    #[doc(hidden)]
+    pub fn nth(&self, index: u64) -> Option<Value> {
+        if let Some(range) = &self.0.range {
+            let number = range.start().checked_add_unsigned(index)?;
+            return range.contains(&number).then_some(Value::Int(number));
+        }
+        let after = self.len().checked_sub(index)?.checked_sub(1)?;
+        let mut elements = self.0.listed.iter();
+        if index <= after {
+            elements.nth(index as usize).cloned()
+        } else {
+            elements.nth_back(after as usize).cloned()
+        }
+    }
+
     /// The elements from `least` on, in ascending order.
     #[doc(hidden)]
     pub fn iter_from(&self, least: Value) -> impl Iterator<Item = Value> {
