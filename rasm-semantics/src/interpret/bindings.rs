@@ -8,7 +8,7 @@ use rasm_syntax::{Limit, Value, deeper};
 
 use super::terms::Values;
 use super::{Interpreter, VALUE_BYTES, prefix, wrong_kind};
-use crate::{Bindings, Body, Clause, Outcome, Pattern, TermId};
+use crate::{Bindings, Body, Cause, Clause, Outcome, Pattern, TermId};
 
 /// Which bindings are wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -137,10 +137,7 @@ impl<'a> Interpreter<'a> {
             Value::Multiset(multiset) => {
                 each(&mut boxed(|| multiset.counts().map(|(element, _)| element.clone())))
             }
-            other => {
-                let expected = "a variable must range over a list, a set or a multiset";
-                Err(wrong_kind(expected, other).within(source))
-            }
+            other => Err(no_domain(other).within(source)),
         }
     }
 
@@ -194,6 +191,12 @@ impl<'a> Interpreter<'a> {
             (Pattern::Tuple(_), _) => false,
         }
     }
+}
+
+/// The fault for a generator over a `value` that has no elements to give.
+#[cold]
+pub(super) fn no_domain(value: &Value) -> Box<Cause> {
+    wrong_kind("a variable must range over a list, a set or a multiset", value)
 }
 
 #[inline(never)]

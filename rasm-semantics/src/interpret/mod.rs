@@ -1,6 +1,7 @@
 //! The reference interpreter: the paper's `val` for terms and `Δ` for rules, clause by clause.
 
 mod bindings;
+mod choose;
 mod functions;
 mod locations;
 mod memory;

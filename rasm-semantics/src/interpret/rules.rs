@@ -1,16 +1,16 @@
 //! The update multiset of a rule: the paper's `Δ`.
 
-use std::{mem, slice};
+use std::slice;
 
 use rasm_syntax::{Tree, Value};
 
 use super::bindings::Demand;
 use super::memory::{UPDATE_BYTES, bytes_of};
 use super::terms::Values;
-use super::{Interpreter, VALUE_BYTES, node_location};
+use super::{Interpreter, node_location};
 use crate::{
-    Action, Arguments, Bindings, Body, FunctionId, Location, Operator, Outcome, Rule, RuleForm,
-    RuleId, Target, TermId, Update, VariableId,
+    Action, Arguments, Body, FunctionId, Location, Operator, Outcome, Rule, RuleForm, RuleId,
+    Target, TermId, Update, VariableId,
 };
 
 /// What a rule's updates are combined with.
@@ -229,31 +229,6 @@ impl Interpreter<'_> {
     fn import(&mut self, variable: VariableId) {
         let fresh = self.session.supply.fresh(&self.program.statics);
         self.bind(variable, fresh.into());
-    }
-
-    /// Binds the variables to one of their bindings, if there is any.
-    #[inline(never)]
-    fn choose(&mut self, body: &Body, bindings: &Bindings) -> Outcome<bool> {
-        let variables = &bindings.variables;
-        let (mut rows, mut count) = (Vec::new(), 0);
-        let (mut held, mut all_bytes, work_left) = (0, 0, self.session.meter.work_left());
-        self.for_each(body, bindings, Demand::Distinct, |this| {
-            let start = rows.len();
-            rows.extend(variables.iter().map(|&variable| this.variable(variable).clone()));
-            count += 1;
-            all_bytes = bytes_of(&rows[start..]).saturating_add(all_bytes);
-            let bytes = this.newly_built(all_bytes, work_left) + rows.len() as u64 * VALUE_BYTES;
-            this.session.meter.hold(bytes - mem::replace(&mut held, bytes))
-        })?;
-        self.session.meter.release(held);
-        if count > 0 {
-            let start = self.session.supply.below(count) as usize * variables.len();
-            for (&variable, value) in variables.iter().zip(rows.drain(start..)) {
-                self.keep(self.newly_built(value.bytes(), work_left))?;
-                self.bind(variable, value);
-            }
-        }
-        Ok(count > 0)
     }
 }
 
