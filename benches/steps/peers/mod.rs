@@ -11,10 +11,14 @@ use crate::contest::{Contest, clones_of};
 
 /// Enters every peer that has the workload.
 pub fn enter(contest: &mut Contest, workload: Workload) {
+    // With only a name, LuaJIT is the only peer.
     macro_rules! enter {
+        ($name:literal) => {
+            contest.enter("luajit", lua::start(include_str!(concat!("lua/", $name, ".lua"))))
+        };
         ($name:literal, $tuned:expr) => {{
             contest.enter("tuned", $tuned);
-            contest.enter("luajit", lua::start(include_str!(concat!("lua/", $name, ".lua"))));
+            enter!($name);
             let script = include_str!(concat!("rhai/", $name, ".rhai"));
             contest.enter_slow("rhai", clones_of(|| rhai::Script::new(script)));
         }};
@@ -29,6 +33,12 @@ pub fn enter(contest: &mut Contest, workload: Workload) {
             contest.enter("ascent", datalog::Closure::new);
             enter!("closure", tuned::Closure::new);
         }
-        other => panic!("`{other}` has no peers"),
+        "commit" => enter!("commit"),
+        "limiter" => enter!("limiter"),
+        "queues" => enter!("queues"),
+        "search_tree" => enter!("search_tree"),
+        "sorting" => enter!("sorting"),
+        "statechart" => enter!("statechart"),
+        _ => {}
     }
 }

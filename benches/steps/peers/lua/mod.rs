@@ -1,6 +1,7 @@
 //! The workloads in LuaJIT, on tables: mlua offers the FFI only to `unsafe` code.
 //!
-//! Each script defines `new()`, `step(state)` and `checksum(state)`.
+//! Each script defines `new()`, `step(state)` and `checksum(state)`. It is loaded after
+//! `noise.lua`, and may use the generator there.
 
 use std::cell::LazyCell;
 
@@ -8,6 +9,7 @@ use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, Table};
 
 use crate::contest::Contender;
 
+const NOISE: &str = include_str!("noise.lua");
 const RUN: &str = "
     assert(jit.status(), 'the compiler is off')
     function run(state, steps) for _ = 1, steps do step(state) end end
@@ -22,7 +24,7 @@ pub struct Script {
 pub fn start(source: &'static str) -> impl Fn() -> Script {
     let lua = LazyCell::new(move || {
         let lua = Lua::new();
-        lua.load(format!("{source}{RUN}")).exec().expect("the script loads");
+        lua.load(format!("{NOISE}{source}{RUN}")).exec().expect("the script loads");
         lua
     });
     move || {
