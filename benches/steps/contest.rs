@@ -9,6 +9,8 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use rasm_benches::Workload;
 
+use crate::contender::Contender;
+
 /// Contenders that go through the same states.
 ///
 /// Every run starts from the initial state. Its first step is not timed, since that one compiles
@@ -17,20 +19,6 @@ pub struct Contest<'a> {
     group: BenchmarkGroup<'a, WallTime>,
     steps: u64,
     checksum: i64,
-}
-
-/// One implementation of a workload, with its state.
-pub trait Contender {
-    /// Takes steps.
-    fn run(&mut self, steps: u64);
-
-    /// The workload's `checksum` of the current state.
-    fn checksum(&mut self) -> i64;
-
-    /// What a reader of the figure should know about the steps taken so far.
-    fn caveat(&self) -> Option<String> {
-        None
-    }
 }
 
 impl<'a> Contest<'a> {
@@ -42,6 +30,11 @@ impl<'a> Contest<'a> {
 
     pub fn of(criterion: &'a mut Criterion, workload: Workload) -> Self {
         Self::new(criterion, workload.name, workload.steps(), workload.checksum())
+    }
+
+    /// Sets the time for which each later contender is sampled.
+    pub fn sample_for(&mut self, time: Duration) {
+        self.group.measurement_time(time);
     }
 
     /// Checks and times a contender, which `start` gives in its initial state.
@@ -68,7 +61,8 @@ impl<'a> Contest<'a> {
     }
 }
 
-fn time_run(contender: &mut impl Contender, steps: u64) -> Duration {
+/// The time of all steps of a run but the first.
+pub fn time_run(contender: &mut impl Contender, steps: u64) -> Duration {
     contender.run(1);
     let start = Instant::now();
     black_box(&mut *contender).run(black_box(steps - 1));

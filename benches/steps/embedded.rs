@@ -3,7 +3,8 @@
 use criterion::Criterion;
 use rasm::{Engine, rasm};
 
-use crate::contest::{Contender, Contest, clones_of};
+use crate::contender::Contender;
+use crate::contest::{Contest, clones_of};
 
 const STEPS: u64 = 100_000;
 const CHECKSUM: i64 = 7_624_853;

@@ -1,24 +1,30 @@
 //! The time of steps: each workload on each engine, beside the same work written by hand.
 
+mod contender;
 mod contest;
 mod embedded;
 mod machines;
 #[cfg(feature = "peers")]
 mod peers;
 mod plain;
+mod ratios;
 
+use std::env;
+use std::process::ExitCode;
 use std::time::Duration;
 
 use criterion::Criterion;
 use rasm::Engine;
-use rasm_benches::{
-    CHURN, CLOSURE, CONTROLLER, FORCES, HEAT, HISTOGRAM, LIFE, PATHS, RING, Workload,
-};
+use rasm_benches::{ALL, CLOSURE, Suite, Workload};
 
-use crate::contest::{Contender, Contest};
+use crate::contest::Contest;
 use crate::machines::{from_macro, from_text};
 
-fn main() {
+fn main() -> ExitCode {
+    if env::args().any(|argument| argument == "--ratios") {
+        let names: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+        return ratios::print(&names);
+    }
     let mut criterion = Criterion::default()
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(4))
@@ -26,48 +32,56 @@ fn main() {
         .nresamples(10_000)
         .without_plots()
         .configure_from_args();
-    engines(&mut criterion, CONTROLLER, plain::Controller::new);
-    engines(&mut criterion, LIFE, plain::Life::new);
-    engines(&mut criterion, HEAT, plain::Heat::new);
-    engines(&mut criterion, HISTOGRAM, plain::Histogram::new);
-    engines(&mut criterion, PATHS, plain::Paths::new);
-    engines(&mut criterion, CLOSURE, plain::Closure::new);
+    for &workload in ALL {
+        let mut contest = Contest::of(&mut criterion, workload);
+        match workload.suite {
+            Suite::Numeric => numeric(&mut contest, workload),
+            Suite::Rewriting => rewriting(&mut contest, workload),
+            Suite::Threads => threads(&mut contest, workload),
+            Suite::Everyday => everyday(&mut contest, workload),
+        }
+    }
     embedded::contest(&mut criterion);
-    churn(&mut criterion);
-    threads(&mut criterion, FORCES, plain::Forces::new);
-    threads(&mut criterion, RING, plain::Ring::new);
     criterion.final_summary();
+    ExitCode::SUCCESS
 }
 
-/// A workload on one thread.
-fn engines<C: Contender>(criterion: &mut Criterion, workload: Workload, plain: fn() -> C) {
-    let mut contest = Contest::of(criterion, workload);
-    contest.enter("plain", plain);
+/// Plain Rust, native code and the peers, on one thread.
+fn one_thread(contest: &mut Contest, workload: Workload) {
+    contest.enter("plain", || plain::start(workload));
     contest.enter("macro", from_macro(workload, 1));
     contest.enter("jit", from_text(workload, Engine::Jit, 1));
-    // The quick ones go first, so that they all have as many samples to take the fastest of.
     #[cfg(feature = "peers")]
-    peers::enter(&mut contest, workload);
+    peers::enter(contest, workload);
+}
+
+fn numeric(contest: &mut Contest, workload: Workload) {
+    // The quick ones go first, so that they all have as many samples to take the fastest of.
+    one_thread(contest, workload);
     // The interpreter has no indexes, so that a join costs it the product of its relations.
     if workload.name != CLOSURE.name {
         contest.enter_slow("interpreter", from_text(workload, Engine::Interpret, 1));
     }
 }
 
+fn everyday(contest: &mut Contest, workload: Workload) {
+    // These are many, and their runs are short.
+    contest.sample_for(Duration::from_secs(1));
+    one_thread(contest, workload);
+}
+
 /// `Engine::Jit` is left out: from its second run on it would find its programs in the code cache,
 /// and so would the default engine. `costs` times compilations.
-fn churn(criterion: &mut Criterion) {
-    let mut contest = Contest::of(criterion, CHURN);
-    contest.enter("plain", plain::Churn::default);
-    contest.enter("interpreter", from_text(CHURN, Engine::Interpret, 1));
-    contest.enter("auto", from_text(CHURN, Engine::Auto, 1));
-    contest.enter("macro", from_macro(CHURN, 1));
+fn rewriting(contest: &mut Contest, workload: Workload) {
+    contest.enter("plain", || plain::start(workload));
+    contest.enter("interpreter", from_text(workload, Engine::Interpret, 1));
+    contest.enter("auto", from_text(workload, Engine::Auto, 1));
+    contest.enter("macro", from_macro(workload, 1));
 }
 
 /// A workload on one thread and on two.
-fn threads<C: Contender>(criterion: &mut Criterion, workload: Workload, plain: fn() -> C) {
-    let mut contest = Contest::of(criterion, workload);
-    contest.enter("plain", plain);
+fn threads(contest: &mut Contest, workload: Workload) {
+    contest.enter("plain", || plain::start(workload));
     contest.enter("macro", from_macro(workload, 1));
     contest.enter("macro-2-threads", from_macro(workload, 2));
     contest.enter("jit", from_text(workload, Engine::Jit, 1));

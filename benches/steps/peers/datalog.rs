@@ -3,7 +3,7 @@
 use ascent::ascent;
 use rasm_benches::CLOSURE;
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 use crate::plain;
 
 ascent! {

@@ -1,6 +1,6 @@
 //! `churn.rasm`, with the law as a tree that is walked.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 #[derive(Default)]
 pub struct Churn {
@@ -10,6 +10,10 @@ pub struct Churn {
 }
 
 impl Churn {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     fn step(&mut self) {
         self.y = (self.y + self.law.at(self.t)).rem_euclid(1_000_003);
         self.law = Law::grown(self.t, 3);

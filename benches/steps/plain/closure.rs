@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const N: i64 = 2000;
 

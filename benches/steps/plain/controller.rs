@@ -1,6 +1,6 @@
 //! `controller.rasm`.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 pub struct Controller {
     mode: Mode,

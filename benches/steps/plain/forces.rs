@@ -1,6 +1,6 @@
 //! `forces.rasm`.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const N: usize = 1024;
 

@@ -1,6 +1,6 @@
 //! `histogram.rasm`.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const N: usize = 1_000_000;
 

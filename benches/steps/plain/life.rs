@@ -1,6 +1,6 @@
 //! `life.rasm`.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const N: usize = 256;
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const N: i64 = 20_000;
 

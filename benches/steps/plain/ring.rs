@@ -1,6 +1,6 @@
 //! `ring.rasm`.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const N: usize = 32;
 

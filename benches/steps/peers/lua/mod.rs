@@ -7,7 +7,7 @@ use std::cell::LazyCell;
 
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, Table};
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const NOISE: &str = include_str!("noise.lua");
 const RUN: &str = "

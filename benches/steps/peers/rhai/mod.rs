@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rhai::{AST, CallFnOptions, Dynamic, Engine, FuncArgs, Scope};
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 const RUN: &str = "fn run(steps) { for i in 0..steps { this.step(); } }";
 

@@ -1,6 +1,6 @@
 //! `closure.rasm`, with the vertices numbered from 0, and a matrix of bits.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 use crate::plain;
 
 const N: usize = 2000;

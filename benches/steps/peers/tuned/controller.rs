@@ -1,6 +1,6 @@
 //! `controller.rasm`, with unsigned noise, and a loop for each mode in place of a test of it.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 
 #[derive(Clone, Copy)]
 pub struct Controller {

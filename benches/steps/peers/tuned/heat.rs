@@ -1,6 +1,6 @@
 //! `heat.rasm`, over rows of a fixed length, which need no bounds checks.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 use crate::plain;
 
 const N: usize = 256;

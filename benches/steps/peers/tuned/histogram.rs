@@ -1,6 +1,6 @@
 //! `histogram.rasm`, with a byte for an index, and a peak that is stored only when it grows.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 use crate::plain;
 
 pub struct Histogram {

@@ -1,6 +1,6 @@
 //! `life.rasm`, in bytes, with the sums of columns shared and the wrapping out of the loops.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 use crate::plain;
 
 const N: usize = 256;

@@ -1,6 +1,6 @@
 //! `paths.rasm`, with the vertices numbered from 0, and the edges in a list for each.
 
-use crate::contest::Contender;
+use crate::contender::Contender;
 use crate::plain;
 
 const N: usize = 20_000;
