@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::results::{CONTENDERS, Results, WORKLOADS, rounded};
+use rasm_benches::Suite;
+
+use crate::results::{CONTENDERS, Results, rounded, workloads};
 
 const WIDTH: f64 = 760.0;
 const LEFT: f64 = 220.0;
@@ -17,7 +19,11 @@ struct Bar {
 }
 
 pub fn render(results: &Results) -> String {
-    let groups = WORKLOADS.map(|workload| (workload, bars(results, workload)));
+    // All the everyday workloads would make the chart too long, so it has those with a peer.
+    let has_peer = |workload: &&str| results.time(workload, "luajit").is_some();
+    let everyday = workloads(Suite::Everyday).into_iter().filter(has_peer);
+    let shown = workloads(Suite::Numeric).into_iter().chain(everyday);
+    let groups: Vec<_> = shown.map(|workload| (workload, bars(results, workload))).collect();
     let axis = Axis::around(groups.iter().flat_map(|(_, bars)| bars).map(|bar| bar.ratio));
     let (mut rows, mut y) = (String::new(), TOP);
     for (workload, bars) in groups.iter().filter(|(_, bars)| !bars.is_empty()) {

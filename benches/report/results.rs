@@ -5,9 +5,25 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-/// The workloads that run on one thread, in the order of the report.
-pub const WORKLOADS: [&str; 7] =
-    ["controller", "embedded", "life", "heat", "histogram", "paths", "closure"];
+use rasm_benches::{ALL, Suite};
+
+/// The one workload that is not in the table, since a host drives it.
+const EMBEDDED: &str = "embedded";
+
+/// The names of a suite's workloads, in the order of the report.
+pub fn workloads(suite: Suite) -> Vec<&'static str> {
+    let mut names: Vec<_> = suite.workloads().map(|workload| workload.name).collect();
+    if suite == Suite::Numeric {
+        // It goes beside the first, `controller`, which takes steps as small by `run(n)`.
+        names.insert(1, EMBEDDED);
+    }
+    names
+}
+
+/// The names of the workloads of all suites.
+pub fn all_workloads() -> Vec<&'static str> {
+    ALL.iter().map(|workload| workload.name).chain([EMBEDDED]).collect()
+}
 
 /// The contenders that are compared with plain Rust: criterion's name, and the reader's.
 pub const CONTENDERS: [(&str, &str); 7] = [
@@ -21,7 +37,7 @@ pub const CONTENDERS: [(&str, &str); 7] = [
 ];
 
 /// Results that are further apart than this are not from one run.
-const LONGEST_RUN: Duration = Duration::from_mins(15);
+const LONGEST_RUN: Duration = Duration::from_mins(30);
 
 /// The nanoseconds of a step in the fastest sample, by `workload/contender`. On a shared machine,
 /// neighbours slow most samples of one contender and none of the next.

@@ -1,18 +1,47 @@
 //! The results as Markdown.
 
-use crate::results::{CONTENDERS, Results, WORKLOADS, rounded};
+use rasm_benches::{Suite, Summary};
 
-/// The times over plain Rust's, the gain from a second thread, and the cost of constant rewrites.
+use crate::results::{CONTENDERS, Results, all_workloads, rounded, workloads};
+
+/// The times over plain Rust's, in sum and one by one, the gain from a second thread, and the cost
+/// of constant rewrites.
 pub fn render(results: &Results) -> String {
-    [engines(results), threads(results), churn(results)].join("\n")
+    let numeric = engines(results, &workloads(Suite::Numeric));
+    let everyday = engines(results, &workloads(Suite::Everyday));
+    [summary(results), numeric, everyday, threads(results), churn(results)].join("\n")
 }
 
-fn engines(results: &Results) -> String {
-    let has_run = |name| WORKLOADS.iter().any(|workload| results.time(workload, name).is_some());
+/// The geometric mean and the worst ratio over every workload of every suite, on one thread.
+fn summary(results: &Results) -> String {
+    let all = all_workloads();
+    let mut table = String::from("| over plain Rust | workloads | geometric mean | worst |\n");
+    table += "|---|--:|--:|--:|\n";
+    // A program that keeps changing runs on the default engine, which decides when to compile.
+    for (label, contenders) in [("macro", &["macro"][..]), ("JIT", &["jit", "auto"])] {
+        let ratio =
+            |workload| contenders.iter().find_map(|name| results.ratio(workload, name, "plain"));
+        let ratios: Vec<_> = all.iter().filter_map(|&name| Some((name, ratio(name)?))).collect();
+        let Some(summary) = Summary::of(&ratios) else { continue };
+        // The count shows whether the figures are those of a partial run.
+        table += &format!(
+            "| {label} | {} of {} | {} | {} (`{}`) |\n",
+            ratios.len(),
+            all.len(),
+            rounded(summary.mean),
+            rounded(summary.worst),
+            summary.worst_workload,
+        );
+    }
+    table
+}
+
+fn engines(results: &Results, workloads: &[&str]) -> String {
+    let has_run = |name| workloads.iter().any(|workload| results.time(workload, name).is_some());
     let contenders: Vec<_> = CONTENDERS.into_iter().filter(|(name, _)| has_run(name)).collect();
     let mut headings = vec!["plain Rust, a step"];
     headings.extend(contenders.iter().map(|(_, label)| label));
-    table(&headings, &WORKLOADS, |workload| {
+    table(&headings, workloads, |workload| {
         let ratios = contenders.iter().map(|(name, _)| results.ratio(workload, name, "plain"));
         let plain = results.time(workload, "plain").map(duration);
         [plain].into_iter().chain(ratios.map(|ratio| ratio.map(rounded))).collect()
@@ -22,7 +51,7 @@ fn engines(results: &Results) -> String {
 fn threads(results: &Results) -> String {
     let headings =
         ["plain Rust, a step", "macro", "JIT", "macro, speed-up on two threads", "JIT, likewise"];
-    table(&headings, &["forces", "ring"], |workload| {
+    table(&headings, &workloads(Suite::Threads), |workload| {
         let ratio = |contender, baseline| results.ratio(workload, contender, baseline).map(rounded);
         vec![
             results.time(workload, "plain").map(duration),
@@ -36,7 +65,7 @@ fn threads(results: &Results) -> String {
 
 fn churn(results: &Results) -> String {
     let headings = ["interpreter, a step", "default engine", "macro", "plain Rust"];
-    table(&headings, &["churn"], |workload| {
+    table(&headings, &workloads(Suite::Rewriting), |workload| {
         let ratio = |contender| results.ratio(workload, contender, "interpreter").map(rounded);
         let interpreter = results.time(workload, "interpreter").map(duration);
         vec![interpreter, ratio("auto"), ratio("macro"), ratio("plain")]
