@@ -114,12 +114,21 @@ fn pending_updates_and_choices_are_memory() {
     for rule in [
         "forall i in 0..100000 do f(i) := 1 enddo",
         "forall i in 0..100 do f(i) := to_list(0..1000) enddo",
-        "choose i in 0..100000 do skip endchoose",
+        "choose i in 0..100000 with i >= 0 do skip endchoose",
         "while true do import x do f(x) := 1 endwhile",
     ] {
         let text = format!("controlled f(Any) rule main = {rule}");
         assert_exceeds(Limit::Memory, with_limit(Limit::Memory, 1 << 20, &text));
     }
+}
+
+#[test]
+fn ropes_are_memory_before_they_are_flattened() {
+    let text = r#"const twice(s, n) = if n = 0 then s else twice(concat(s, s), n - 1) endif
+                  controlled s = twice("x", 17)
+                  rule deep(n) = let t = concat(s, "y") in if n > 0 then deep(n - 1) endif
+                  rule main = deep(20)"#;
+    assert_exceeds(Limit::Memory, with_limit(Limit::Memory, 1 << 20, text));
 }
 
 #[test]

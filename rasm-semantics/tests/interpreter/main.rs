@@ -3,6 +3,7 @@
 mod beta;
 mod cases;
 mod checker;
+mod costs;
 mod diffs;
 mod faults;
 mod kinds;

@@ -8,6 +8,7 @@ mod layouts;
 mod limits;
 mod printing;
 mod round_trip;
+mod values;
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
