@@ -16,13 +16,17 @@ mod trees;
 mod trial;
 
 pub use census::Census;
+pub use generate::FIRST_STRUCTURED;
+pub use generate::structured::Form;
 pub use host::builder;
 pub use reduce::reduce;
 pub use soak::{Footprint, Soak};
 pub use trial::{Failure, FailureKind, Trial};
 
-/// The source of the machine numbered `seed`. One in four is changed blindly after it is written.
+/// The source of the machine numbered `seed`. Some are changed blindly after they are written.
 pub fn generate(seed: u64) -> String {
     let source = generate::machine(seed);
-    if seed % 4 == 3 { mutate::mutate(&source, seed) } else { source }
+    // A blind change leaves about a third of the structured machines stuck on a fault.
+    let period = if generate::is_structured(seed) { 8 } else { 4 };
+    if seed % period == period - 1 { mutate::mutate(&source, seed) } else { source }
 }

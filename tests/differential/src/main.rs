@@ -13,7 +13,7 @@ use rasm_differential::{Census, Failure, FailureKind, Soak, Trial, generate, red
 enum Command {
     /// Tries many machines, and counts what they reach.
     Run {
-        /// The number of the first machine.
+        /// The number of the first machine. Those about structured data start at 1000000.
         first: u64,
         /// How many to try.
         count: u64,

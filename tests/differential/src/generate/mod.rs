@@ -4,6 +4,8 @@
 //! types and its updates keep apart. It departs from that only where it takes a *risk*, at a rate
 //! of its own. Each machine uses a random few of the language's features, since a small machine
 //! that has them all reaches no fast path.
+//!
+//! These machines are mostly about numbers. Those about other data come from [`mod@structured`].
 
 mod binding;
 mod declare;
@@ -11,6 +13,7 @@ mod integer;
 mod read;
 mod rewrite;
 mod rule;
+pub(crate) mod structured;
 mod sweep;
 mod term;
 mod types;
@@ -23,8 +26,25 @@ use self::types::{Span, Type};
 /// Compiling takes most of a trial's time, so all but one machine in twelve has at most so many bytes.
 const SMALL: usize = 950;
 
+/// The number of the first structured machine. The two families take turns by the million, so a run
+/// can keep to one.
+pub const FIRST_STRUCTURED: u64 = 1_000_000;
+
+/// Whether the machine numbered `seed` is a structured one.
+pub(crate) fn is_structured(seed: u64) -> bool {
+    seed / FIRST_STRUCTURED % 2 == 1
+}
+
+/// The machine numbered `seed`, if that is a structured one.
+pub(crate) fn structured(seed: u64) -> Option<structured::Structured> {
+    is_structured(seed).then(|| structured::machine(seed))
+}
+
 /// The source of the machine numbered `seed`.
 pub(crate) fn machine(seed: u64) -> String {
+    if let Some(machine) = structured(seed) {
+        return machine.source;
+    }
     let mut random = Rng::with_seed(seed);
     let may_be_large = random.u8(..12) == 0;
     loop {

@@ -8,6 +8,8 @@ use rasm_semantics::FaultKind;
 pub(super) enum Drive {
     Step,
     Run(u64),
+    /// Many steps, which the interpreter takes singly and native code in one call.
+    LongRun(u64),
     RunUntilStable(u64),
     StepWithChanges,
     /// A step on the interpreter, after which native code must not trust what it left behind.
@@ -27,7 +29,10 @@ impl Drive {
     pub(super) fn apply(self, machine: &mut Machine) -> Answer {
         let answer = match self {
             Self::Step => machine.step().map(|()| Answer::Done),
-            Self::Run(steps) => machine.run(steps).map(|()| Answer::Done),
+            Self::LongRun(steps) if machine.engine() == Engine::Interpret => {
+                (0..steps).try_for_each(|_| machine.step()).map(|()| Answer::Done)
+            }
+            Self::Run(steps) | Self::LongRun(steps) => machine.run(steps).map(|()| Answer::Done),
             Self::RunUntilStable(steps) => machine.run_until_stable(steps).map(Answer::IsStable),
             Self::StepWithChanges => machine.step_with_changes().map(Answer::Changes),
             Self::Interpret => {

@@ -2,6 +2,7 @@
 
 mod drive;
 mod pair;
+mod script;
 mod sight;
 
 use std::fmt;

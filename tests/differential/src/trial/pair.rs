@@ -1,5 +1,6 @@
 //! The rounds of a trial.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
@@ -9,11 +10,15 @@ use rasm_semantics::FaultKind;
 
 use super::drive::{Answer, Drive};
 use super::sight::Sight;
-use super::{Failure, FailureKind};
+use super::{Failure, FailureKind, script};
 use crate::Census;
+use crate::generate::structured::Structured;
 use crate::host::inputs;
 
 const ROUNDS: i64 = 7;
+
+/// A machine's forms count once it has taken so many steps, since one that is stuck tests nothing.
+const STEPS_TO_COUNT: u64 = 5;
 
 /// A machine on the interpreter, and its twin on the engine that is on trial.
 pub(super) struct Pair<'a> {
@@ -23,6 +28,12 @@ pub(super) struct Pair<'a> {
     random: Rng,
     /// What the host has done so far.
     log: Vec<String>,
+    /// What the generator knows of the machine, if it is a structured one.
+    structured: Option<Structured>,
+    /// The subject after its first round, when no value from outside its program had reached it.
+    early: Option<Machine>,
+    /// The sizes that the state has reached.
+    sizes: BTreeSet<&'static str>,
 }
 
 impl<'a> Pair<'a> {
@@ -38,6 +49,9 @@ impl<'a> Pair<'a> {
             census,
             random: Rng::with_seed(seed.rotate_left(17)),
             log: Vec::new(),
+            structured: crate::generate::structured(seed),
+            early: None,
+            sizes: BTreeSet::new(),
         }
     }
 
@@ -52,7 +66,10 @@ impl<'a> Pair<'a> {
     fn rounds(&mut self) -> Result<(), Failure> {
         for round in 1..=ROUNDS {
             self.meddle(round);
+            self.intrude();
             let drive = match self.random.u8(..16) {
+                0 if self.structured.is_some() => Drive::LongRun(self.random.u64(20..300)),
+                1..4 if self.structured.is_some() => Drive::Run(self.random.u64(4..13)),
                 0..8 => Drive::Step,
                 8..12 => Drive::Run(self.random.u64(2..5)),
                 12 => Drive::RunUntilStable(3),
@@ -64,8 +81,55 @@ impl<'a> Pair<'a> {
                 self.census.add("machines that passed a limit on the interpreter alone", 1);
                 break;
             }
+            if round == 1 && self.structured.is_some() {
+                self.early = Some(self.subject.clone());
+            }
         }
+        self.count_forms();
         Ok(())
+    }
+
+    fn count_forms(&mut self) {
+        let Some(structured) = &self.structured else { return };
+        self.census.add("structured machines", 1);
+        if self.reference.steps() >= STEPS_TO_COUNT {
+            self.census.add("structured machines that took several steps", 1);
+            let forms = structured.forms.iter().map(|form| form.name());
+            forms.chain(self.sizes.iter().copied()).for_each(|name| self.census.add(name, 1));
+        }
+    }
+
+    /// Brings values into a structured machine that its compiled code has not been made for.
+    fn intrude(&mut self) {
+        let Some((structured, early)) = self.structured.as_ref().zip(self.early.as_ref()) else {
+            return;
+        };
+        let (name, outcomes) = match (self.random.u8(..16), self.random.choice(&structured.actions))
+        {
+            (0..6, Some(action)) => {
+                self.log.push(format!("{action:?}"));
+                let machines = [&mut self.reference, &mut self.subject];
+                (script::name(action), machines.map(|machine| script::perform(action, machine)))
+            }
+            (6 | 7, _) => {
+                self.log.push("restore into an early clone".into());
+                let snapshot = self.subject.snapshot();
+                self.subject = early.clone();
+                let machines = [&mut self.reference, &mut self.subject];
+                ("restore", machines.map(|machine| machine.restore(&snapshot)))
+            }
+            // The state keeps what the later programs stored, which the first could not have.
+            (8..11, _) if self.reference.pgm() != self.reference.first_revision().pgm() => {
+                self.log.push("roll back".into());
+                let roll_back =
+                    |machine: &mut Machine| machine.roll_back(&machine.first_revision().clone());
+                ("roll back", [&mut self.reference, &mut self.subject].map(roll_back))
+            }
+            _ => return,
+        };
+        // If only one side refused, the states now differ, which the next comparison reports.
+        let outcome = if outcomes.iter().all(Result::is_ok) { "" } else { ", refused" };
+        self.census.add(format!("host: {name}{outcome}"), 1);
     }
 
     /// Does to both machines what a host may do between steps.
@@ -135,6 +199,12 @@ impl<'a> Pair<'a> {
             return Err(self.failure(FailureKind::State, wanted.contrast(&seen)));
         }
         let new = self.subject.stats();
+        self.sizes.extend(seen.sizes());
+        if let Drive::LongRun(_) = drive {
+            let is_cut = matches!(answer, Answer::Fault(..)) && seen.steps > before.steps;
+            self.census.add("long runs", 1);
+            self.census.add("long runs with a fault in the middle", u64::from(is_cut));
+        }
         if let Answer::Fault(kind, _) = answer {
             self.census.add(format!("faults: {kind}"), 1);
         }

@@ -2,7 +2,7 @@
 
 use rasm_runtime::{Entry, Machine};
 use rasm_semantics::Supply;
-use rasm_syntax::Tree;
+use rasm_syntax::{Tree, Value};
 
 /// All of a machine that a step can change.
 #[derive(PartialEq)]
@@ -17,6 +17,26 @@ impl Sight {
     pub(super) fn of(machine: &Machine) -> Self {
         let (pgm, steps) = (machine.pgm().clone(), machine.steps());
         Self { entries: machine.entries().collect(), pgm, steps, supply: machine.supply() }
+    }
+
+    /// The sizes in this state at which native code changes how it stores a value or a function.
+    pub(super) fn sizes(&self) -> impl Iterator<Item = &'static str> {
+        let is_large = |entry: &Entry| match &entry.value {
+            Value::List(list) => list.len() >= 50,
+            Value::Set(set) => (50..1000).contains(&set.len()),
+            Value::Multiset(multiset) => multiset.len() >= 50,
+            _ => false,
+        };
+        let is_long =
+            |entry: &Entry| matches!(&entry.value, Value::String(text) if text.len() > 256);
+        let mut functions = self.entries.chunk_by(|a, b| a.function == b.function);
+        [
+            self.entries.iter().any(is_large).then_some("state: a collection of 50 elements"),
+            self.entries.iter().any(is_long).then_some("state: a string of over 256 bytes"),
+            functions.any(|rows| rows.len() >= 200).then_some("state: a function of 200 rows"),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// The first thing in which the two differ.
