@@ -54,7 +54,7 @@ impl Meter {
         /// What one unit of work builds at most: an element, with the path to it in a collection.
         const BYTES_PER_WORK: u64 = 1024;
         let built = (work_left - self.work_left()).saturating_add(1).saturating_mul(BYTES_PER_WORK);
-        let has_made_rope = work_left > self.work_left_after_rope;
+        let has_made_rope = self.rope_bytes > 0 && work_left > self.work_left_after_rope;
         if has_made_rope { built.saturating_add(self.rope_bytes) } else { built }
     }
 

@@ -26,11 +26,11 @@ pub struct Text(Arc<Form>);
 enum Form {
     /// Of at most [`SHORT`] bytes.
     Short(Box<str>),
-    Long(Cache<Rope>),
+    /// The length is kept outside the box, since the extent of a value is read all the time.
+    Long { byte_len: usize, rope: Cache<Rope> },
 }
 
 struct Rope {
-    byte_len: usize,
     char_count: usize,
     prefix: Arc<[u8; PREFIX]>,
     flat: OnceLock<Box<str>>,
@@ -51,7 +51,7 @@ impl Text {
     pub fn as_str(&self) -> &str {
         match &*self.0 {
             Form::Short(text) => text,
-            Form::Long(rope) => rope.flatten(),
+            Form::Long { byte_len, rope } => rope.flatten(*byte_len),
         }
     }
 
@@ -61,7 +61,7 @@ impl Text {
     pub fn byte_len(&self) -> usize {
         match &*self.0 {
             Form::Short(text) => text.len(),
-            Form::Long(rope) => rope.byte_len,
+            Form::Long { byte_len, .. } => *byte_len,
         }
     }
 
@@ -70,21 +70,27 @@ impl Text {
     pub fn char_count(&self) -> usize {
         match &*self.0 {
             Form::Short(text) => text.chars().count(),
-            Form::Long(rope) => rope.char_count,
+            Form::Long { rope, .. } => rope.char_count,
         }
     }
 
     /// Whether this is long, so that it may take the memory for its bytes only when they are read.
     #[doc(hidden)]
+    #[inline]
     pub fn is_rope(&self) -> bool {
-        matches!(*self.0, Form::Long(_))
+        matches!(*self.0, Form::Long { .. })
     }
 
     /// This string followed by `other`, in bounded time.
     #[doc(hidden)]
     pub fn concat(&self, other: &Self) -> Self {
-        if fit_together(self, other) {
-            return [self.as_str(), other.as_str()].concat().into();
+        if let (Form::Short(left), Form::Short(right)) = (&*self.0, &*other.0)
+            && fit_together(self, other)
+        {
+            let mut joined = String::with_capacity(left.len() + right.len());
+            joined.push_str(left);
+            joined.push_str(right);
+            return Self(Arc::new(Form::Short(joined.into())));
         }
         if self.byte_len() == 0 {
             return other.clone();
@@ -93,23 +99,24 @@ impl Text {
             return self.clone();
         }
         let prefix = match &*self.0 {
-            Form::Long(rope) => rope.prefix.clone(),
+            Form::Long { rope, .. } => rope.prefix.clone(),
             Form::Short(text) => prefix_of(text.as_bytes(), other.leading_bytes()),
         };
-        Self(Arc::new(Form::Long(Cache::new(Rope {
-            byte_len: self.byte_len().strict_add(other.byte_len()),
+        let byte_len = self.byte_len().strict_add(other.byte_len());
+        let rope = Cache::new(Rope {
             char_count: self.char_count() + other.char_count(),
             prefix,
             flat: OnceLock::new(),
             parts: Mutex::new(Some(joined_parts(self, other))),
-        }))))
+        });
+        Self(Arc::new(Form::Long { byte_len, rope }))
     }
 
     /// The parts of a rope that has not been flattened.
     fn parts(&self) -> Option<[Self; 3]> {
         match &*self.0 {
             Form::Short(_) => None,
-            Form::Long(rope) => rope.parts().clone(),
+            Form::Long { rope, .. } => rope.parts().clone(),
         }
     }
 
@@ -117,7 +124,7 @@ impl Text {
     fn leading_bytes(&self) -> &[u8] {
         match &*self.0 {
             Form::Short(text) => text.as_bytes(),
-            Form::Long(rope) => &*rope.prefix,
+            Form::Long { rope, .. } => &*rope.prefix,
         }
     }
 
@@ -173,12 +180,12 @@ fn prefix_of(left: &[u8], right: &[u8]) -> Arc<[u8; PREFIX]> {
 }
 
 impl Rope {
-    fn flatten(&self) -> &str {
+    fn flatten(&self, byte_len: usize) -> &str {
         if let Some(flat) = self.flat.get() {
             return flat;
         }
         let flat = self.flat.get_or_init(|| {
-            let mut flat = String::with_capacity(self.byte_len);
+            let mut flat = String::with_capacity(byte_len);
             let mut waiting: Vec<Text> = self.parts().iter().flatten().rev().cloned().collect();
             while let Some(text) = waiting.pop() {
                 match text.parts() {
@@ -203,7 +210,7 @@ impl Drop for Rope {
         let mut waiting: SmallVec<[Text; 8]> = self.parts().take().into_iter().flatten().collect();
         while let Some(text) = waiting.pop() {
             // A node is emptied before it is dropped, so that its own drop does not recurse.
-            if let Some(Form::Long(rope)) = Arc::into_inner(text.0) {
+            if let Some(Form::Long { rope, .. }) = Arc::into_inner(text.0) {
                 waiting.extend(rope.parts().take().into_iter().flatten());
             }
         }
@@ -236,13 +243,14 @@ impl From<String> for Text {
         if text.len() <= SHORT {
             return Self(Arc::new(Form::Short(text.into())));
         }
-        Self(Arc::new(Form::Long(Cache::new(Rope {
-            byte_len: text.len(),
+        let byte_len = text.len();
+        let rope = Cache::new(Rope {
             char_count: text.chars().count(),
             prefix: prefix_of(text.as_bytes(), &[]),
             flat: OnceLock::from(text.into_boxed_str()),
             parts: Mutex::new(None),
-        }))))
+        });
+        Self(Arc::new(Form::Long { byte_len, rope }))
     }
 }
 
