@@ -1,26 +1,46 @@
 //! What generated code expects of its caller.
 
-/// What a routine or a helper returns in place of a tag when it stops.
-pub const STOP: i64 = -1;
+use indexmap::IndexSet;
+use rasm_plan::ir::Area;
+
+/// What a routine or a helper returns when it stops.
+pub const STOP: i64 = i64::MIN;
 
 /// A routine without parameters.
-pub type Entry = unsafe extern "C" fn(*const Context) -> i64;
+pub type Entry = unsafe extern "C" fn(*mut Context) -> i64;
 
-/// All that generated code reaches. Nothing in it changes during a call.
+/// A helper of so many arguments. It returns its first result, and leaves a second in the second
+/// of the result registers.
+pub type HelperEntry = unsafe extern "C" fn(*mut Context, *const i64, usize) -> i64;
+
+/// The arrays of functions, in the order in which [`Context::arrays`] has their addresses.
+pub type Slots = IndexSet<Area>;
+
+/// All that generated code reaches.
 #[repr(C)]
 pub struct Context {
-    /// The registers.
+    /// The registers. This and the next five stay the same during a call.
     pub registers: *mut i64,
-    /// The store's words.
+    /// The words of the scalars.
     pub words: *mut i64,
-    /// The same in the next state.
-    pub next_words: *mut i64,
-    /// The status of each function.
-    pub status: *mut i64,
-    /// The start of each other array, by its area's slot.
-    pub arrays: *const usize,
-    /// The rest.
+    /// The words of the constants.
+    pub constants: *const i64,
+    /// The arguments of an exported routine.
+    pub arguments: *const i64,
+    /// The address of each array of a function, by its slot. A helper that moves one says so there.
+    pub arrays: *mut usize,
+    /// What is the same in every call.
     pub linked: *const Linked,
+    /// The log. This and all that follow may change in any helper.
+    pub log: *mut i64,
+    /// The scratch stack.
+    pub scratch: *const i64,
+    /// The updates that threads have recorded.
+    pub recorded: *const i64,
+    /// The first of the heap's objects.
+    pub objects: *const u8,
+    /// How many there are.
+    pub object_count: usize,
 }
 
 /// What is the same in every call of one program's code.
@@ -30,10 +50,23 @@ pub struct Linked {
     pub units: usize,
     /// The address of the open literals.
     pub literals: usize,
-    /// Calls the helper with this discriminant on so many arguments, and returns as a routine does.
-    pub helper: unsafe extern "C" fn(*const Context, usize, *const i64, usize) -> i64,
-    /// The row of this function that has the key of so many words.
-    pub find: unsafe extern "C" fn(*const Context, usize, *const i64, usize) -> i64,
+    /// The first of a table of the helpers, by their discriminants.
+    pub helpers: &'static HelperEntry,
+    /// The hashed row of this function that has the key of so many words.
+    pub find: unsafe extern "C" fn(*mut Context, usize, *const i64, usize) -> i64,
     /// The function of doubles with this discriminant.
     pub math: extern "C" fn(usize, f64, f64) -> f64,
+}
+
+/// How an object of the heap lies in memory, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct ObjectLayout {
+    /// Its size.
+    pub size: usize,
+    /// Where it has the number of its entries.
+    pub count: usize,
+    /// Where it has the address of their words.
+    pub address: usize,
+    /// Where it has the number of those words.
+    pub words: usize,
 }

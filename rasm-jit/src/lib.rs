@@ -1,13 +1,15 @@
 //! Translates rASM's IR to native code with Cranelift.
 //!
 //! Every routine becomes an `extern "C"` function of a [`Context`] and its integer parameters. It
-//! returns a tag, with the payload in [`Register::Payload`](rasm_plan::ir::Register), or [`STOP`].
+//! returns 0, with its results in the registers, or else [`STOP`].
 
 mod abi;
+mod call;
 mod kernel;
+mod memory;
 mod module;
 mod operation;
 mod routine;
 
-pub use abi::{Context, Entry, Linked, STOP};
-pub use module::{Error, Module};
+pub use abi::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP, Slots};
+pub use module::{Error, Module, listing};

@@ -10,7 +10,8 @@ use cranelift_module::{FuncId, Module as _, ModuleError, default_libcall_names};
 use rasm_plan::Unit;
 use rasm_plan::ir::Routine;
 
-use crate::routine::{signature, translate};
+use crate::routine::{Target, signature, translate};
+use crate::{ObjectLayout, Slots};
 
 /// The native code of some units. Dropping it frees the code.
 pub struct Module {
@@ -35,14 +36,19 @@ pub enum Error {
 }
 
 impl Module {
-    /// Compiles `units`. If `verify` is set, Cranelift first checks what it is given.
-    pub fn compile(units: &[Unit], verify: bool) -> Result<Self, Error> {
+    /// Compiles `units`, and gives each of their arrays one of the `slots` unless it has one. If `verify` is set, Cranelift first checks what it is given.
+    pub fn compile(
+        units: &[Unit],
+        slots: &mut Slots,
+        objects: ObjectLayout,
+        verify: bool,
+    ) -> Result<Self, Error> {
         let code = JITModule::new(JITBuilder::with_isa(isa(verify)?, default_libcall_names()));
         // Made first, so that a failure frees what has been allocated.
         let mut module = Self { code: Mutex::new(Some(code)), addresses: Vec::new() };
         if let Ok(Some(code)) = module.code.get_mut() {
             let (mut context, mut scratch) = (code.make_context(), FunctionBuilderContext::new());
-            let define = |unit| define(code, unit, &mut context, &mut scratch);
+            let define = |unit| define(code, unit, slots, objects, &mut context, &mut scratch);
             let ids: Vec<Vec<FuncId>> = units.iter().map(define).collect::<Result<_, _>>()?;
             code.finalize_definitions().map_err(|error| Error::Memory(error.to_string()))?;
             let address = |&id: &FuncId| code.get_finalized_function(id).expose_provenance();
@@ -57,24 +63,49 @@ impl Module {
     }
 }
 
-fn define(
-    code: &mut JITModule,
-    unit: &Unit,
-    context: &mut cranelift_codegen::Context,
-    scratch: &mut FunctionBuilderContext,
-) -> Result<Vec<FuncId>, Error> {
+/// Declares a function for each routine of `unit`.
+fn declare(code: &mut JITModule, unit: &Unit) -> Result<Vec<FuncId>, Error> {
     let convention = code.isa().default_call_conv();
     let declare = |routine: &Routine| {
         code.declare_anonymous_function(&signature(convention, routine.parameters.len()))
             .map_err(Error::from)
     };
-    let ids: Vec<FuncId> = unit.routines.iter().map(declare).collect::<Result<_, _>>()?;
-    for (routine, &id) in unit.routines.iter().zip(&ids) {
+    unit.routines.iter().map(declare).collect()
+}
+
+fn define(
+    code: &mut JITModule,
+    unit: &Unit,
+    slots: &mut Slots,
+    objects: ObjectLayout,
+    context: &mut cranelift_codegen::Context,
+    scratch: &mut FunctionBuilderContext,
+) -> Result<Vec<FuncId>, Error> {
+    let locals = declare(code, unit)?;
+    for (routine, &id) in unit.routines.iter().zip(&locals) {
         code.clear_context(context);
-        translate(routine, &ids, code, &mut context.func, scratch);
+        translate(
+            routine,
+            Target { module: code, locals: &locals, slots, objects },
+            &mut context.func,
+            scratch,
+        );
         code.define_function(id, context)?;
     }
-    Ok(ids)
+    Ok(locals)
+}
+
+/// What Cranelift is given for each routine of `unit`, as text.
+pub fn listing(unit: &Unit, slots: &mut Slots, objects: ObjectLayout) -> Result<String, Error> {
+    let mut code = JITModule::new(JITBuilder::with_isa(isa(false)?, default_libcall_names()));
+    let locals = declare(&mut code, unit)?;
+    let list = |routine: &Routine| {
+        let mut function = cranelift_codegen::ir::Function::new();
+        let target = Target { module: &mut code, locals: &locals, slots, objects };
+        translate(routine, target, &mut function, &mut FunctionBuilderContext::new());
+        function.to_string()
+    };
+    Ok(unit.routines.iter().map(list).collect())
 }
 
 fn isa(verify: bool) -> Result<OwnedTargetIsa, Error> {

@@ -1,27 +1,30 @@
-//! Statements, memory and calls.
+//! Statements and expressions.
 
+use std::collections::HashMap;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{
-    self, AbiParam, Function, InstBuilder, MemFlagsData, Signature, StackSlotData, StackSlotKind,
-    Type, Value,
+    self, AbiParam, Function, InstBuilder, Signature, StackSlotData, StackSlotKind, Type, Value,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
-use rasm_plan::ir::{
-    Address, Area, Block, Callee, Expr, Loop, Operand, Register, Routine, Stmt, Ty,
-};
-use rasm_plan::layout::Element;
+use rasm_plan::ir::{Address, Area, Block, Expr, Loop, Operand, Routine, Stmt, Ty};
 use rasm_syntax::deeper;
 
-use crate::{Context, Linked, STOP};
+use crate::{Linked, ObjectLayout, STOP, Slots};
 
-/// Of the [`Context`] and its tables, which Cranelift may load wherever it likes.
-const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
+/// What a routine is translated for.
+pub(crate) struct Target<'a> {
+    pub(crate) module: &'a mut JITModule,
+    /// The routines of the same unit.
+    pub(crate) locals: &'a [FuncId],
+    pub(crate) slots: &'a mut Slots,
+    pub(crate) objects: ObjectLayout,
+}
 
 /// The translation of one routine.
 pub(crate) struct Translator<'a> {
@@ -29,15 +32,15 @@ pub(crate) struct Translator<'a> {
     pub(crate) routine: &'a Routine,
     pub(crate) vars: Vec<Variable>,
     regs: Vec<Option<Value>>,
-    module: &'a mut JITModule,
-    /// The routines of the same unit.
-    locals: &'a [FuncId],
-    context: Value,
+    pub(crate) target: Target<'a>,
+    pub(crate) context: Value,
+    /// The addresses of arrays that were loaded before the loop around this point, which moves none.
+    pub(crate) bases: HashMap<Area, Value>,
     stop: ir::Block,
     /// Where the innermost loop goes on.
     exit: Option<ir::Block>,
     /// The stack slot for the arguments of helpers.
-    arguments: ir::StackSlot,
+    pub(crate) arguments: ir::StackSlot,
 }
 
 pub(crate) fn signature(convention: CallConv, parameters: usize) -> Signature {
@@ -50,12 +53,11 @@ pub(crate) fn signature(convention: CallConv, parameters: usize) -> Signature {
 
 pub(crate) fn translate(
     routine: &Routine,
-    locals: &[FuncId],
-    module: &mut JITModule,
+    target: Target,
     function: &mut Function,
     scratch: &mut FunctionBuilderContext,
 ) {
-    let config = module.target_config();
+    let config = target.module.target_config();
     function.signature = signature(config.default_call_conv, routine.parameters.len());
     let mut b = FunctionBuilder::new(function, scratch);
     let (entry, stop) = (b.create_block(), b.create_block());
@@ -72,10 +74,20 @@ pub(crate) fn translate(
     let vars = routine.vars.iter().map(|var| b.declare_var(scalar_type(var.ty))).collect();
     let arguments =
         b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
-    let mut this =
-        Translator { b, routine, vars, regs, module, locals, context, stop, exit: None, arguments };
+    let mut this = Translator {
+        b,
+        routine,
+        vars,
+        regs,
+        target: Target { module: target.module, slots: target.slots, ..target },
+        bases: HashMap::new(),
+        context,
+        stop,
+        exit: None,
+        arguments,
+    };
     this.block(&routine.body);
-    this.give(Operand::ZERO);
+    this.give_results(&vec![Operand::ZERO; routine.results]);
     this.b.switch_to_block(stop);
     this.b.seal_block(stop);
     this.give(Operand::Int(STOP));
@@ -112,11 +124,6 @@ impl Translator<'_> {
                 self.b.def_var(self.vars[var.index()], value);
             }
             Stmt::Store(address, value) => self.store(*address, *value),
-            Stmt::Copy(from, to) => {
-                let (source, target) = (self.base(from.area), self.base(to.area));
-                let bytes = self.operand(Operand::index(from.len * from.element.bytes()));
-                self.b.call_memcpy(self.module.target_config(), target, source, bytes);
-            }
             Stmt::Check(condition) => {
                 let condition = self.operand(*condition);
                 self.check(condition);
@@ -124,31 +131,38 @@ impl Translator<'_> {
             Stmt::If(condition, then, otherwise) => {
                 deeper(|| self.conditional(*condition, then, otherwise))
             }
-            Stmt::For(each) => deeper(|| self.counted(each)),
+            Stmt::For(each) => deeper(|| self.with_bases(stmt, |this| this.counted(each))),
             Stmt::BreakIf(condition) => {
                 let (condition, exit) = (self.operand(*condition), self.exit.unwrap_or(self.stop));
                 self.leave_if(condition, exit);
             }
             Stmt::Kernel(kernel) => self.kernel(kernel),
-            Stmt::Call(callee, arguments, [tag, payload]) => {
-                let result = self.call(*callee, arguments);
-                let has_stopped = self.b.ins().icmp_imm_s(IntCC::Equal, result, STOP);
-                self.stop_if(has_stopped);
-                self.regs[tag.index()] = Some(result);
-                self.regs[payload.index()] = Some(self.load(Register::Payload.into()));
+            Stmt::Call(callee, arguments, results) => {
+                let values = self.call(*callee, arguments, results.len());
+                results
+                    .iter()
+                    .zip(values)
+                    .for_each(|(reg, value)| self.regs[reg.index()] = Some(value));
             }
-            Stmt::Return([tag, payload]) => {
-                self.store(Register::Payload.into(), *payload);
-                self.give(*tag);
+            Stmt::Return(results) => {
+                self.give_results(results);
                 let unreachable = self.b.create_block();
                 self.enter(unreachable);
             }
         }
     }
 
-    fn give(&mut self, tag: Operand) {
-        let tag = self.operand(tag);
-        self.b.ins().return_(&[tag]);
+    fn give_results(&mut self, results: &[Operand]) {
+        results
+            .iter()
+            .enumerate()
+            .for_each(|(position, &result)| self.store(Address::result(position), result));
+        self.give(Operand::ZERO);
+    }
+
+    fn give(&mut self, status: Operand) {
+        let status = self.operand(status);
+        self.b.ins().return_(&[status]);
     }
 
     /// Goes on in a block to which every jump has been made.
@@ -167,7 +181,7 @@ impl Translator<'_> {
         self.leave_if(condition, self.stop);
     }
 
-    fn leave_if(&mut self, condition: Value, target: ir::Block) {
+    pub(crate) fn leave_if(&mut self, condition: Value, target: ir::Block) {
         let next = self.b.create_block();
         self.b.ins().brif(condition, target, &[], next, &[]);
         self.enter(next);
@@ -203,8 +217,13 @@ impl Translator<'_> {
         self.block(&each.body);
         self.exit = outer;
         let next = self.b.ins().iadd_imm_s(index, 1);
-        let has_more = self.b.ins().icmp(IntCC::SignedLessThan, next, to);
-        self.b.ins().brif(has_more, body, &[next.into()], after, &[]);
+        if (each.from, each.to) == (Operand::ZERO, Operand::Int(i64::MAX)) {
+            // No loop gets that far.
+            self.b.ins().jump(body, &[next.into()]);
+        } else {
+            let has_more = self.b.ins().icmp(IntCC::SignedLessThan, next, to);
+            self.b.ins().brif(has_more, body, &[next.into()], after, &[]);
+        }
         self.b.seal_block(body);
         self.enter(after);
     }
@@ -242,135 +261,10 @@ impl Translator<'_> {
                 let math = self.linked(offset_of!(Linked, math));
                 self.call_at(math, &arguments, F64)
             }
-            Expr::Find(function, ref key) => {
-                self.call_runtime(offset_of!(Linked, find), function.index(), key)
-            }
+            Expr::Find(function, ref key) => self.find(function, key),
+            Expr::Length(object) => self.length(object),
+            Expr::Element(object, position) => self.element(object, position),
             Expr::StackAddress => self.b.ins().get_stack_pointer(I64),
         }
-    }
-
-    fn field(&mut self, offset: usize) -> Value {
-        self.b.ins().load(I64, FIXED, self.context, offset as i32)
-    }
-
-    fn linked(&mut self, offset: usize) -> Value {
-        let linked = self.field(offset_of!(Context, linked));
-        self.b.ins().load(I64, FIXED, linked, offset as i32)
-    }
-
-    fn entry_of(&mut self, table: Value, position: usize) -> Value {
-        let entry = self.b.ins().iadd_imm_s(table, 8 * position as i64);
-        self.b.ins().load(I64, FIXED, entry, 0)
-    }
-
-    fn base(&mut self, area: Area) -> Value {
-        match area {
-            Area::Registers => self.field(offset_of!(Context, registers)),
-            Area::Words => self.field(offset_of!(Context, words)),
-            Area::NextWords => self.field(offset_of!(Context, next_words)),
-            Area::Status => self.field(offset_of!(Context, status)),
-            Area::Literals => self.linked(offset_of!(Linked, literals)),
-            _ => {
-                let arrays = self.field(offset_of!(Context, arrays));
-                self.entry_of(arrays, area.slot())
-            }
-        }
-    }
-
-    /// A pointer to an element, and a displacement in bytes.
-    pub(crate) fn pointer(&mut self, Address { array, index, offset }: Address) -> (Value, i32) {
-        let (mut pointer, bytes) = (self.base(array.area), array.element.bytes() as i64);
-        if index != Operand::ZERO {
-            let index = self.operand(index);
-            let scaled = self.b.ins().ishl_imm_s(index, i64::from(bytes.trailing_zeros()));
-            pointer = self.b.ins().iadd(pointer, scaled);
-        }
-        // Room is left for a kernel to add its own displacements.
-        match offset.wrapping_mul(bytes) {
-            near @ -0x4000_0000..0x4000_0000 => (pointer, near as i32),
-            far => (self.b.ins().iadd_imm_s(pointer, far), 0),
-        }
-    }
-
-    fn load(&mut self, address: Address) -> Value {
-        let ((pointer, offset), element) = (self.pointer(address), address.array.element);
-        let stored = if element == Element::F64 { F64 } else { integer_type(element.bytes()) };
-        let value = self.b.ins().load(stored, MemFlagsData::trusted(), pointer, offset);
-        self.extended(value, element)
-    }
-
-    /// An element or a lane as 64 bits.
-    pub(crate) fn extended(&mut self, value: Value, element: Element) -> Value {
-        match element.bytes() {
-            8 => value,
-            _ if element.is_signed() => self.b.ins().sextend(I64, value),
-            _ => self.b.ins().uextend(I64, value),
-        }
-    }
-
-    /// The low bits of an integer, as many as an element or a lane has.
-    pub(crate) fn reduced(&mut self, value: Value, element: Element) -> Value {
-        if element.bytes() == 8 {
-            value
-        } else {
-            self.b.ins().ireduce(integer_type(element.bytes()), value)
-        }
-    }
-
-    fn store(&mut self, address: Address, value: Operand) {
-        let ((pointer, offset), value) = (self.pointer(address), self.operand(value));
-        let value = self.reduced(value, address.array.element);
-        let value = self.uncast(value);
-        self.b.ins().store(MemFlagsData::trusted(), value, pointer, offset);
-    }
-
-    fn call(&mut self, callee: Callee, operands: &[Operand]) -> Value {
-        if let Callee::Helper(helper) = callee {
-            return self.call_runtime(offset_of!(Linked, helper), helper as usize, operands);
-        }
-        let mut arguments = vec![self.context];
-        arguments.extend(operands.iter().map(|&operand| self.operand(operand)));
-        let address = match callee {
-            Callee::Local(routine, _) => {
-                let local = self.module.declare_func_in_func(self.locals[routine], self.b.func);
-                self.b.func.dfg.ext_funcs[local].colocated = false;
-                self.b.ins().func_addr(I64, local)
-            }
-            Callee::Unit(function, _) => {
-                let units = self.linked(offset_of!(Linked, units));
-                self.entry_of(units, function.index())
-            }
-            Callee::Helper(_) => unreachable!("helpers were dealt with"),
-        };
-        self.call_at(address, &arguments, I64)
-    }
-
-    /// Calls the function in a field of [`Linked`] with a number and a slice of words.
-    fn call_runtime(&mut self, field: usize, number: usize, words: &[Operand]) -> Value {
-        let slot = &mut self.b.func.sized_stack_slots[self.arguments];
-        slot.size = slot.size.max(8 * words.len().max(1) as u32);
-        for (position, &word) in words.iter().enumerate() {
-            let word = self.operand(word);
-            self.b.ins().stack_store(I64, word, self.arguments, 8 * position as i32);
-        }
-        let [number, len] = [number, words.len()].map(|count| self.operand(Operand::index(count)));
-        let (address, start) =
-            (self.linked(field), self.b.ins().stack_addr(I64, self.arguments, 0));
-        self.call_at(address, &[self.context, number, start, len], I64)
-    }
-
-    fn call_at(&mut self, address: Value, arguments: &[Value], result: Type) -> Value {
-        let params = arguments
-            .iter()
-            .map(|&argument| AbiParam::new(self.b.func.dfg.value_type(argument)))
-            .collect();
-        let signature = Signature {
-            params,
-            returns: vec![AbiParam::new(result)],
-            call_conv: self.b.func.signature.call_conv,
-        };
-        let signature = self.b.import_signature(signature);
-        let call = self.b.ins().call_indirect(signature, address, arguments);
-        self.b.inst_results(call)[0]
     }
 }

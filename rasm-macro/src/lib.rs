@@ -1,11 +1,10 @@
 //! The `rasm!` macro. Use it through the `rasm` library.
 //!
 //! `listing` lays the macro's tokens out as text, `source` parses and checks that text or a file,
-//! `generate` writes the machine's type with its accessors, and `emit` writes its native step.
+//! `generate` writes the machine's type with its accessors. Its native step comes from `rasm-aot`.
 
 #![forbid(unsafe_code)]
 
-mod emit;
 mod generate;
 mod listing;
 mod refusal;

@@ -5,37 +5,79 @@ use std::fmt::{Display, Formatter, Result};
 use rasm_semantics::{FunctionId, Program};
 use rasm_syntax::Tree;
 
-use crate::layout::{Element, Encoding, Layout, Shape};
-use crate::{Enumeration, Method, Note, Obstacle, Openings, Options, Plan, Strategy};
+use crate::layout::{Form, Layout, Schema, Shape};
+use crate::{Enumeration, FallbackCause, Method, Note, Obstacle, Options, Plan, Reason, Strategy};
 
-/// How each function of `program` is stored and written, and how each loop runs. `place` names
-/// where a rule or a term is.
-pub fn explain(program: &Program, place: &dyn Fn(&Tree) -> String) -> String {
-    let openings = Openings::default();
-    let plan = Plan::new(program, Options::default(), &openings);
-    let mut lines = vec!["functions:".to_owned()];
-    for (id, function) in program.iter().filter(|&(id, _)| id != FunctionId::PGM) {
-        if let Some(layout) = plan.layout(id) {
-            let writes =
-                plan.strategy(id).map_or("no rule names it in an update".into(), |s| s.to_string());
-            lines.push(format!("  {}: {layout}; {writes}", function.name.name()));
-        }
-    }
-    let mut loops: Vec<(&Tree, String)> = Vec::new();
+/// How each function of `program` is stored and written, how each loop runs, and what is left to
+/// the interpreter. `place` names where a rule or a term is.
+pub fn explain(program: &Program, schema: &Schema, place: &dyn Fn(&Tree) -> String) -> String {
+    let plan = Plan::fresh(program, schema, Options::default());
     let units = plan.units();
-    for note in units.iter().flat_map(|unit| &unit.notes) {
-        // A body that is inlined twice is mostly treated alike.
-        let line =
-            format!("  {}: `{}` {}", place(&note.source), note.variables, Described(note, program));
-        if loops.iter().all(|(_, earlier)| *earlier != line) {
-            loops.push((&note.source, line));
+    let mut functions = Vec::new();
+    let mut deferred = Vec::new();
+    for (id, function) in program.iter().filter(|&(id, _)| id != FunctionId::PGM) {
+        let Some(layout) = schema.layout(id) else { continue };
+        let name = function.name.name();
+        let strategy = plan.strategy(id);
+        let writes = strategy.map_or("no rule names it in an update".into(), |own| own.to_string());
+        functions.push(format!("{name}: {layout}; {writes}"));
+        if let Some(Strategy { method: Method::Multiset(reason), .. }) = strategy {
+            deferred.push(format!("{}: `{name}`, since {reason}", place(&function.declaration)));
         }
     }
-    if !loops.is_empty() {
-        lines.push("loops:".into());
-        lines.extend(loops.into_iter().map(|(_, line)| line));
+    let loops = units.iter().flat_map(|unit| &unit.notes).map(|note| {
+        format!("{}: `{}` {}", place(&note.source), note.variables, Described(note, program))
+    });
+    let interpreted = units.iter().flat_map(|unit| &unit.fallbacks).map(|fallback| {
+        format!("{}: {}", place(&fallback.source), described_cause(fallback.cause, program))
+    });
+    let sections = [
+        section("loops", loops),
+        section("through the update multiset", deferred),
+        section("interpreted", interpreted),
+    ];
+    let functions =
+        if functions.is_empty() { "functions:\n".into() } else { section("functions", functions) };
+    functions + &sections.concat()
+}
+
+/// A heading with its lines, unless there is none. A body that is inlined twice is mostly treated
+/// alike, so each line comes once.
+fn section(heading: &str, lines: impl IntoIterator<Item = String>) -> String {
+    let lines: indexmap::IndexSet<String> = lines.into_iter().collect();
+    let lines: String = lines.iter().map(|line| format!("  {line}\n")).collect();
+    if lines.is_empty() { lines } else { format!("{heading}:\n{lines}") }
+}
+
+fn described_cause(cause: FallbackCause, program: &Program) -> String {
+    match cause {
+        FallbackCause::ManyOperands => "this term has more than 64 operands".into(),
+        FallbackCause::ComputedName => "this term applies a function whose name is computed".into(),
+        FallbackCause::Raise => {
+            "what this `raise` is given, until the same tree has come often".into()
+        }
+        FallbackCause::ReflectiveSequence => {
+            "this sequence raises a rule, or updates a node or a computed name".into()
+        }
+        FallbackCause::DeferredSequence(function) => format!(
+            "this sequence updates `{}`, which goes through the update multiset",
+            program[function].name.name()
+        ),
+        FallbackCause::InRaisedTree => "this is a sequence or a large call in a raised tree".into(),
+        FallbackCause::DeepLoops => {
+            "every step that reaches this loop, which is nested too deeply".into()
+        }
     }
-    lines.join("\n") + "\n"
+}
+
+impl Display for Reason {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(match self {
+            Self::Program => "it is the program",
+            Self::MixedOperators => "shared updates that are not of one family may meet",
+            Self::Disabled => "the pass is off",
+        })
+    }
 }
 
 struct Described<'a>(&'a Note, &'a Program);
@@ -46,7 +88,9 @@ impl Display for Described<'_> {
         match note.enumeration {
             Enumeration::Unrolled => f.write_str("is unrolled")?,
             Enumeration::Range => f.write_str("counts through a range")?,
+            Enumeration::Bits => f.write_str("walks the bits of a set")?,
             Enumeration::Elements => f.write_str("walks a collection")?,
+            Enumeration::Matches => f.write_str("looks up the elements with its bound parts")?,
             Enumeration::Rows { function, is_indexed, is_sorted, is_join } => {
                 let verb = if is_join { "is joined with" } else { "walks" };
                 write!(f, "{verb} the rows of `{}`", program[function].name.name())?;
@@ -84,31 +128,40 @@ impl Display for Obstacle {
 
 impl Display for Strategy {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        f.write_str(match (self.method, self.may_meet, self.is_marked) {
-            (Method::Slot, true, false) => "shared updates go to an accumulator",
-            (Method::Slot, _, false) => "updates go to a next-value slot",
-            (Method::Slot, _, true) => "updates go to a next-value slot, marked to find clashes",
-            (Method::Buffer { is_steady: true }, ..) => {
+        f.write_str(match (self.method, self.may_meet) {
+            (Method::Buffer { is_steady: true }, _) => {
                 "updates go to a second buffer, which is swapped in"
             }
-            (Method::Buffer { .. }, true, _) => "shared updates go to accumulators in a copy",
-            (Method::Buffer { .. }, ..) => "updates go to a copy, which is swapped in",
-            (Method::Log, ..) => "updated cells are logged, and marked to find clashes",
-            (Method::Multiset, ..) => "updates go to the update multiset",
-        })
+            (Method::Buffer { .. }, true) => "shared updates go to accumulators in a copy",
+            (Method::Buffer { .. }, false) => "updates go to a copy, which is swapped in",
+            (Method::Log, true) if !self.assigns => {
+                "shared updates are accumulated until the commit"
+            }
+            (Method::Log, true) => "updates wait for the commit, marked to find clashes",
+            (Method::Log, false) => "updates wait for the commit",
+            (Method::Multiset(_), _) => "updates go to the update multiset",
+        })?;
+        let is_in_place = self.is_in_sequence && !self.is_deferred();
+        f.write_str(if is_in_place { ", which comes after each part of a sequence" } else { "" })
     }
 }
 
 impl Display for Layout {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let element = match self.encoding.element() {
-            _ if self.encoding == Encoding::Tagged => "tagged value".into(),
-            Element::F64 => "f64".into(),
-            integer => format!("{integer:?}").to_lowercase(),
-        };
+        let element = &self.encoding;
+        let is_number = matches!(element.form, Form::Ordinal(of) if !of.tag.is_atom())
+            || element.form == Form::Float;
         match (&self.shape, self.cells()) {
-            (Shape::Scalar, _) => f.write_str("a scalar"),
-            (_, Some(cells)) => write!(f, "an array of {cells} × {element}"),
+            (Shape::Scalar, _) if is_number => f.write_str("a scalar"),
+            (Shape::Window(_), Some(cells)) => {
+                write!(
+                    f,
+                    "an array of {} × {element}, for the arguments that are updated",
+                    cells - 1
+                )
+            }
+            (_, Some(cells)) if self.is_dense() => write!(f, "an array of {cells} × {element}"),
+            (_, Some(_)) => write!(f, "one {element}"),
             (_, None) => write!(f, "a hash table of {element}"),
         }
     }

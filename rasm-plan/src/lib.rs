@@ -8,6 +8,7 @@
 
 mod analysis;
 mod build;
+mod constant;
 mod explain;
 pub mod ir;
 pub mod layout;
@@ -18,9 +19,10 @@ mod pass;
 mod plan;
 mod unit;
 
-pub use analysis::{Index, Method, Strategy, indexes_of};
+pub use analysis::{Index, Method, Reason, Sharing, Strategy, indexes_of};
+pub use constant::{Constant, Origin, Pool, Root};
 pub use explain::explain;
-pub use note::{Enumeration, Note, Obstacle};
+pub use note::{Enumeration, Fallback, FallbackCause, Note, Obstacle};
 pub use options::{Options, Pass};
 pub use plan::{Needs, Plan};
 pub use unit::{Assumptions, Openings, Unit};

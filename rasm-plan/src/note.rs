@@ -1,4 +1,4 @@
-//! What became of each loop.
+//! What became of each loop, and what was left to the interpreter.
 
 use rasm_semantics::FunctionId;
 use rasm_syntax::Tree;
@@ -22,6 +22,34 @@ pub struct Note {
     pub vectors: Option<Result<Element, Obstacle>>,
 }
 
+/// A term or a rule that native code has the interpreter evaluate.
+#[derive(Clone, Debug)]
+pub struct Fallback {
+    /// The term or the rule.
+    pub source: Tree,
+    /// Why.
+    pub cause: FallbackCause,
+}
+
+/// Why a part is interpreted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FallbackCause {
+    /// It has too many operands.
+    ManyOperands,
+    /// It applies a function whose name is computed.
+    ComputedName,
+    /// It raises a tree, which is interpreted until it has been raised often.
+    Raise,
+    /// It is a sequence that raises a rule, or updates a node or a computed name.
+    ReflectiveSequence,
+    /// It is a sequence that updates this function, which goes through the update multiset.
+    DeferredSequence(FunctionId),
+    /// It is a sequence or a call in a raised tree.
+    InRaisedTree,
+    /// Its loops nest too deeply, so the interpreter takes every step that gets there.
+    DeepLoops,
+}
+
 /// How a generator finds its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Enumeration {
@@ -29,8 +57,12 @@ pub enum Enumeration {
     Unrolled,
     /// By counting.
     Range,
+    /// From the bits of a mask.
+    Bits,
     /// From a collection.
     Elements,
+    /// From those elements of a collection that have the bound parts.
+    Matches,
     /// From the rows of a sparse function.
     Rows {
         /// The function.

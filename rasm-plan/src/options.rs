@@ -15,7 +15,7 @@ pub enum Pass {
     Peel,
     /// Innermost loops become kernels.
     Vectorise,
-    /// Updates go to slots, buffers and logs, and not to the update multiset.
+    /// Updates go to buffers and the log, and not to the update multiset.
     Strategies,
     /// A loop sums what it adds to a scalar, and adds that once.
     Tally,
@@ -23,6 +23,12 @@ pub enum Pass {
     Join,
     /// A costly `forall` is offered to several threads.
     Spread,
+    /// A small rule keeps its updates in variables until the commit.
+    Variables,
+    /// A `seq` that nothing beside it depends on leaves its changes in the state.
+    InPlace,
+    /// An assignment of an edited collection edits that in place.
+    Edits,
 }
 
 /// How a program is compiled.
@@ -30,7 +36,7 @@ pub enum Pass {
 pub struct Options {
     /// A bit for each pass that is left out.
     skipped: u16,
-    /// Whether Cranelift verifies what it is given.
+    /// Whether the IR is verified, and Cranelift verifies what it is given.
     pub verify: bool,
     /// Whether threads are used and raised trees are compiled even where that does not pay.
     pub eager: bool,
@@ -40,9 +46,12 @@ pub struct Options {
 
 impl Pass {
     /// Every pass.
-    pub const ALL: [Self; 10] = {
+    pub const ALL: [Self; 13] = {
         use Pass::*;
-        [Ranges, Flatten, Inline, Unroll, Peel, Vectorise, Strategies, Tally, Join, Spread]
+        [
+            Ranges, Flatten, Inline, Unroll, Peel, Vectorise, Strategies, Tally, Join, Spread,
+            Variables, InPlace, Edits,
+        ]
     };
 }
 

@@ -7,10 +7,10 @@ use hashbrown::HashMap;
 use rasm_semantics::{Body, FunctionId, Program, Rule, RuleForm, Term, TermForm, TermId};
 use rasm_syntax::{Label, Tree, Value, deeper};
 
-use crate::analysis::{Index, Method, Strategy};
+use crate::analysis::{Index, Query, Strategy};
 use crate::ir::Routine;
-use crate::layout::Tag;
-use crate::{Note, Plan};
+use crate::layout::Encoding;
+use crate::{Fallback, Note, Plan};
 
 /// The routines of one function.
 #[derive(Debug)]
@@ -25,19 +25,22 @@ pub struct Unit {
     pub indexes: Vec<Index>,
     /// What became of their loops.
     pub notes: Vec<Note>,
+    /// The parts that they leave to the interpreter.
+    pub fallbacks: Vec<Fallback>,
+    /// The parts of the largest value that they build without a look at the limits.
+    pub largest_unchecked: u64,
     /// What they took for granted.
     pub assumptions: Assumptions,
 }
 
-/// All that a unit took from its program, beside what no rewrite can change.
+/// All that a unit took from its program, beside the schema and what no rewrite can change.
 #[derive(Debug, Default)]
 pub struct Assumptions {
     pub(crate) bodies: HashMap<FunctionId, Arc<Body>>,
     pub(crate) strategies: HashMap<FunctionId, Option<Strategy>>,
     /// The literals that it loads, and from where.
     pub(crate) openings: HashMap<Site, usize>,
-    /// All that is written, if the unit relies on there being nothing else.
-    pub(crate) written: Option<Vec<(FunctionId, Method)>>,
+    pub(crate) encodings: HashMap<Query, Encoding>,
 }
 
 type Site = (FunctionId, TermId);
@@ -59,7 +62,7 @@ impl Assumptions {
                 .iter()
                 .all(|(&function, &strategy)| plan.strategy(function) == strategy)
             && self.openings.iter().all(|(&site, &slot)| plan.openings.slot(site) == Some(slot))
-            && self.written.as_ref().is_none_or(|all| all.iter().copied().eq(plan.written()))
+            && self.encodings.iter().all(|(&query, encoding)| plan.encoding(query) == *encoding)
     }
 }
 
@@ -72,6 +75,9 @@ pub struct Openings(Vec<Site>);
 const MOST_OPENINGS: usize = 1024;
 
 impl Openings {
+    /// None, as for a program that no rewrite has led to.
+    pub(crate) const NONE: &Self = &Self(Vec::new());
+
     /// Adds the literals of each body in which nothing else differs between two programs.
     pub fn add_changes(&mut self, old: &Program, new: &Program) {
         if self.0.len() >= MOST_OPENINGS {
@@ -92,8 +98,12 @@ impl Openings {
     pub fn literals(&self, program: &Program) -> Vec<i64> {
         let payload = |&(function, term): &Site| {
             let body = program.functions.get(function.index())?.body()?;
-            let TermForm::Literal(value) = &body.terms.get(term.index())?.form else { return None };
-            Some(Tag::split(value, &program.statics)?.1)
+            match body.terms.get(term.index())?.form {
+                TermForm::Literal(Value::Bool(truth)) => Some(truth.into()),
+                TermForm::Literal(Value::Int(number)) => Some(number),
+                TermForm::Literal(Value::Float(number)) => Some(number.to_bits() as i64),
+                _ => None,
+            }
         };
         self.0.iter().map(|site| payload(site).unwrap_or(0)).collect()
     }

@@ -1,8 +1,8 @@
 //! What the plan decides for machines of the common kinds. That the code is right is for the cases
 //! and the differential tests to show.
 
-use rasm_plan::layout::Element;
-use rasm_plan::{Enumeration, Method, Note, Obstacle, Openings, Options, Plan};
+use rasm_plan::layout::{Element, Schema};
+use rasm_plan::{Enumeration, Method, Note, Obstacle, Options, Plan, Reason};
 use rasm_semantics::Program;
 use rasm_syntax::{Limits, Sources, parse_machine};
 
@@ -13,21 +13,23 @@ fn program(source: &str) -> Program {
     Program::new(document.name, &document.declarations, &limits).unwrap()
 }
 
+fn with_plan<T>(program: &Program, ask: impl FnOnce(&Plan) -> T) -> T {
+    let schema = Schema::of(program);
+    ask(&Plan::fresh(program, &schema, Options::default()))
+}
+
 /// How `f` is written by `rules`, and whether its updates may meet.
 fn writing(declaration: &str, rules: &str) -> (Method, bool) {
     let program =
         program(&format!("controlled f{declaration} monitored m: Int = 0 rule main = {rules}"));
-    let openings = Openings::default();
-    let strategy = Plan::new(&program, Options::default(), &openings)
-        .strategy(program.find(&"f".into()).unwrap())
-        .unwrap();
+    let strategy =
+        with_plan(&program, |plan| plan.strategy(program.find(&"f".into()).unwrap()).unwrap());
     (strategy.method, strategy.may_meet)
 }
 
 /// The note of the generator of `variables`.
 fn note(source: &str, variables: &str) -> Note {
-    let (program, openings) = (program(source), Openings::default());
-    let units = Plan::new(&program, Options::default(), &openings).units();
+    let units = with_plan(&program(source), |plan| plan.units());
     units.into_iter().flat_map(|unit| unit.notes).find(|note| note.variables == variables).unwrap()
 }
 
@@ -37,9 +39,9 @@ const COPIED: Method = Method::Buffer { is_steady: false };
 #[test]
 fn updates_of_a_scalar_meet_only_in_parallel() {
     let of = |rules| writing(": Int = 0", rules);
-    assert_eq!(of("if m = 0 then f := 1 else f *= 2 endif"), (Method::Slot, false));
-    assert_eq!(of("f += 1  f -= m"), (Method::Slot, true));
-    assert_eq!(of("f += 1  f *= m"), (Method::Multiset, true));
+    assert_eq!(of("if m = 0 then f := 1 else f *= 2 endif"), (Method::Log, false));
+    assert_eq!(of("f += 1  f -= m"), (Method::Log, true));
+    assert_eq!(of("f += 1  f *= m"), (Method::Multiset(Reason::MixedOperators), true));
 }
 
 #[test]

@@ -27,6 +27,8 @@ pub struct Stats {
     pub jit_steps: u64,
     /// Steps run by the interpreter.
     pub interpreted_steps: u64,
+    /// Those of the native steps that had the interpreter evaluate a term or a rule.
+    pub partly_interpreted_steps: u64,
     /// Changes of `pgm`.
     pub rewrites: u64,
     /// Programs for which Cranelift ran. One whose code was cached does not count.
@@ -35,9 +37,10 @@ pub struct Stats {
 
 impl fmt::Display for Stats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { aot_steps, jit_steps, interpreted_steps, rewrites, compilations } = self;
+        let Self { aot_steps, jit_steps, interpreted_steps, rewrites, compilations, .. } = self;
         write!(f, "aot_steps={aot_steps} jit_steps={jit_steps} ")?;
         write!(f, "interpreted_steps={interpreted_steps} ")?;
-        write!(f, "rewrites={rewrites} compilations={compilations}")
+        write!(f, "rewrites={rewrites} compilations={compilations} ")?;
+        write!(f, "partly_interpreted_steps={}", self.partly_interpreted_steps)
     }
 }

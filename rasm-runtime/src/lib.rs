@@ -3,6 +3,7 @@
 mod convert;
 mod engine;
 mod error;
+mod heap;
 mod machine;
 mod native;
 mod store;

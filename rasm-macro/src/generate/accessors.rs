@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use rasm_plan::layout::{Encoding, Layout, Shape, Tag};
+use rasm_plan::layout::{Element, Encoding, Form, Layout, Numbering, Ordinal, Tag};
 use rasm_semantics::{Function, FunctionId, Role, Type};
 use rasm_syntax::{Label, Tree, Value};
 
@@ -89,12 +89,22 @@ fn methods_of(
         functions.iter().map(|(_, f)| format!("{prefix}{}", f.name.name())).collect();
     let mut names = Namespace::without(&[]);
     let own_names = names.claim_all(&stems);
+    let numbering = Numbering::of(&source.program.statics);
     let all =
         functions.into_iter().zip(stems).zip(own_names).map(|(((id, function), stem), name)| {
-            let layout = Layout::of(function, &source.program.statics);
+            let layout = Layout::declared(function, &numbering);
             methods(&Accessor { source, types, id: id.0, function, layout, stem, name }, &mut names)
         });
     all.collect()
+}
+
+/// How a value that is one number is held.
+#[derive(Clone, Copy)]
+pub(super) enum Number {
+    Ordinal(Ordinal),
+    OptionalOrdinal(Ordinal),
+    Float,
+    OptionalFloat,
 }
 
 /// A function for which methods are written.
@@ -121,21 +131,39 @@ impl Accessor<'_> {
         docs(self.source, Some(name), &text.replace("{}", &signature))
     }
 
-    /// The encoding, if this is nullary state.
-    pub fn scalar(&self) -> Option<Encoding> {
-        self.layout.as_ref().filter(|layout| layout.shape == Shape::Scalar).map(|of| of.encoding)
+    /// How its values are held, if each is one number in every layout that it can have.
+    fn number(&self) -> Option<Number> {
+        let Encoding { form, is_optional } = &self.layout.as_ref()?.encoding;
+        match (form, is_optional) {
+            (Form::Ordinal(of), _) if of.tag.is_atom() => None,
+            (Form::Ordinal(of), false) => Some(Number::Ordinal(*of)),
+            (Form::Ordinal(of), true) => Some(Number::OptionalOrdinal(*of)),
+            (Form::Float, false) => Some(Number::Float),
+            (Form::Float, true) => Some(Number::OptionalFloat),
+            _ => None,
+        }
+    }
+
+    /// The same, if it is nullary. Its accessors then go straight to its words.
+    pub fn scalar(&self) -> Option<Number> {
+        self.number().filter(|_| self.is_nullary())
+    }
+
+    pub fn is_nullary(&self) -> bool {
+        self.function.parameters.is_empty()
     }
 
     pub fn is_dense(&self) -> bool {
-        matches!(self.layout, Some(Layout { shape: Shape::Dense(_), .. }))
+        self.layout.as_ref().is_some_and(Layout::is_dense)
     }
 
     /// The type of the elements, if this is an array of numbers.
     pub fn element(&self) -> Option<TokenStream> {
-        let encoding = self.layout.as_ref().filter(|_| self.is_dense())?.encoding;
-        match encoding {
-            Encoding::Ordinal(of) if of.tag != Tag::Variant => Some(number(encoding.element())),
-            Encoding::Float(_) => Some(number(encoding.element())),
+        match self.number().filter(|_| self.is_dense())? {
+            Number::Ordinal(of) if of.tag != Tag::Variant => {
+                Some(number(Element::holding(of.low, of.high)))
+            }
+            Number::Float | Number::OptionalFloat => Some(number(Element::F64)),
             _ => None,
         }
     }

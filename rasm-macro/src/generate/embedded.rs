@@ -3,7 +3,6 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::emit;
 use crate::source::Source;
 
 /// A module `__rasm` with the static `EMBEDDED`. In it, no name of the user's is in scope.
@@ -17,7 +16,7 @@ pub(super) fn module(source: &Source) -> TokenStream {
     // Only a file that rustc itself reads makes cargo build again when it changes.
     let read = text.file.iter().chain(paths.iter().copied());
     let read = read.map(|path| text.folder.join(path).to_string_lossy().into_owned());
-    let native = emit::native_code(program);
+    let native = rasm_aot::native_code(program);
     quote! {
         mod __rasm {
             use ::rasm::__private::{Embedded, EmbeddedText};
@@ -33,13 +32,13 @@ pub(super) fn module(source: &Source) -> TokenStream {
                     path: #path,
                     files: &[#((#paths, #texts)),*],
                 },
-                native::code,
+                &native::CODE,
             );
 
+            // Code that range analysis has shown to be dead may look wrong to rustc.
+            #[allow(unused, arithmetic_overflow, unconditional_panic, clippy::all, clippy::pedantic, clippy::nursery)]
             mod native {
-                pub(super) fn code() -> Option<&'static ::rasm::__private::Precompiled> {
-                    #native
-                }
+                #native
             }
         }
     }

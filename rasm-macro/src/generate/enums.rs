@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use rasm_plan::layout::Ordinal;
+use rasm_plan::layout::Numbering;
 use rasm_syntax::{Enumeration, Symbol, Variant};
 
 use super::docs;
@@ -11,10 +11,17 @@ use super::types::{Types, result};
 use crate::source::Source;
 
 pub(super) fn items(source: &Source, types: &Types) -> TokenStream {
-    source.program.statics.enums.iter().map(|e| item(e, source, types)).collect()
+    let statics = &source.program.statics;
+    let numbering = Numbering::of(statics);
+    statics.enums.iter().map(|own| item(own, source, types, &numbering)).collect()
 }
 
-fn item(enumeration: &Enumeration, source: &Source, types: &Types) -> TokenStream {
+fn item(
+    enumeration: &Enumeration,
+    source: &Source,
+    types: &Types,
+    numbering: &Numbering,
+) -> TokenStream {
     let (name, written) = (types.name_of(enumeration), enumeration.name());
     let names: Vec<&str> = enumeration.variants().iter().map(Variant::name).collect();
     let mut members = Namespace::without(&[]);
@@ -22,7 +29,7 @@ fn item(enumeration: &Enumeration, source: &Source, types: &Types) -> TokenStrea
     let documented = |name: &str| docs(source, Some(&Symbol::new(name)), &format!("`{name}`"));
     let (enum_docs, variant_docs) =
         (documented(written), names.iter().map(|name| documented(name)));
-    let first_word = Ordinal::of_enum(enumeration, &source.program.statics).map_or(0, |of| of.low);
+    let first_word = numbering.enumeration(enumeration).map_or(0, |of| of.low);
     let (count, converted) = (variants.len(), result(&quote!(Self)));
     let trait_ = quote!(::rasm::__private::Enum);
     quote! {

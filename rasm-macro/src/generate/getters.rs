@@ -2,10 +2,9 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use rasm_plan::layout::Encoding;
 use rasm_semantics::Type;
 
-use super::accessors::Accessor;
+use super::accessors::{Accessor, Number};
 use super::names::Namespace;
 use super::types::{holds_set, result};
 
@@ -44,11 +43,11 @@ fn location(accessor: &Accessor, value: &TokenStream) -> TokenStream {
     let Accessor { id, name, function, .. } = accessor;
     let docs = accessor.docs("Reads {}.");
     let unboxed = match accessor.scalar() {
-        Some(Encoding::Ordinal(_)) => quote!(ordinal),
-        Some(Encoding::Optional(_)) => quote!(optional_ordinal),
-        Some(Encoding::Float(false)) => quote!(float),
-        Some(Encoding::Float(true)) => quote!(optional_float),
-        Some(Encoding::Tagged) => {
+        Some(Number::Ordinal(_)) => quote!(ordinal),
+        Some(Number::OptionalOrdinal(_)) => quote!(optional_ordinal),
+        Some(Number::Float) => quote!(float),
+        Some(Number::OptionalFloat) => quote!(optional_float),
+        None if accessor.is_nullary() => {
             let may_fail = holds_set(&function.result);
             return reading(name, &docs, value.clone(), quote!(read(#id, &[])), may_fail);
         }

@@ -2,10 +2,10 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use rasm_plan::layout::{Encoding, Ordinal};
+use rasm_plan::layout::Ordinal;
 use rasm_semantics::Type;
 
-use super::accessors::Accessor;
+use super::accessors::{Accessor, Number};
 use super::names::Namespace;
 use super::types::result;
 
@@ -38,21 +38,19 @@ fn location(accessor: &Accessor) -> TokenStream {
     let (given, value) = given(accessor);
     let is_range = matches!(function.result.required(), Type::Range(..));
     let (docs, write) = match accessor.scalar() {
-        Some(Encoding::Ordinal(Ordinal { low, high, .. })) if is_range => {
+        Some(Number::Ordinal(Ordinal { low, high, .. })) if is_range => {
             (CHECKED, quote!(ranged(#id, #value, #low..=#high)))
         }
-        Some(Encoding::Optional(Ordinal { low, high, .. })) if is_range => {
+        Some(Number::OptionalOrdinal(Ordinal { low, high, .. })) if is_range => {
             (CHECKED, quote!(optional_ranged(#id, #value, #low..=#high)))
         }
-        Some(Encoding::Ordinal(_)) => (CERTAIN, quote!(ordinal(#id, #value))),
-        Some(Encoding::Optional(Ordinal { low, .. })) => {
+        Some(Number::Ordinal(_)) => (CERTAIN, quote!(ordinal(#id, #value))),
+        Some(Number::OptionalOrdinal(Ordinal { low, .. })) => {
             (CERTAIN, quote!(optional_ordinal(#id, #value, #low)))
         }
-        Some(Encoding::Float(false)) => (FLOAT, quote!(float(#id, #value))),
-        Some(Encoding::Float(true)) => (CERTAIN, quote!(optional_float(#id, #value))),
-        Some(Encoding::Tagged) | None => {
-            (CHECKED, quote!(write(#id, #arguments, ::core::convert::Into::into(#value))))
-        }
+        Some(Number::Float) => (FLOAT, quote!(float(#id, #value))),
+        Some(Number::OptionalFloat) => (CERTAIN, quote!(optional_float(#id, #value))),
+        None => (CHECKED, quote!(write(#id, #arguments, ::core::convert::Into::into(#value)))),
     };
     let returned = if docs == CHECKED { result(&quote!(())) } else { quote!(()) };
     let lifetime = (function.result == Type::String.optional()).then(|| quote!(<'text>));

@@ -20,7 +20,7 @@ use super::volume::Volume;
 
 /// How a program updates one function.
 #[derive(Clone, Default)]
-pub(super) struct Habits {
+pub(super) struct WriteSummary {
     pub(super) assigns: bool,
     /// The operators of its shared updates, each with the number of its operands.
     pub(super) operators: SmallVec<[(Operator, usize); 2]>,
@@ -35,7 +35,7 @@ pub(super) struct Habits {
 
 /// How a program updates each function that it names in an update.
 pub(super) struct Survey {
-    pub(super) habits: HashMap<FunctionId, Habits>,
+    pub(super) functions: HashMap<FunctionId, WriteSummary>,
     /// Whether an update may be of any function.
     pub(super) raises: bool,
 }
@@ -57,12 +57,12 @@ const MOST_PLACES: usize = 32;
 
 impl Survey {
     pub(super) fn of(program: &Program) -> Self {
-        let survey = Self { habits: HashMap::new(), raises: false };
+        let survey = Self { functions: HashMap::new(), raises: false };
         let (rules, recursive) = Default::default();
         let mut walk = Walk { program, survey, rules, recursive, calls_left: calls_of(program) };
         for (function, places) in walk.named(FunctionId::MAIN) {
-            let habits = walk.habits(function);
-            (habits.is_steady, habits.volume) = (places.is_steady, places.volume);
+            let writes = walk.writes(function);
+            (writes.is_steady, writes.volume) = (places.is_steady, places.volume);
         }
         walk.survey
     }
@@ -91,8 +91,8 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn habits(&mut self, function: FunctionId) -> &mut Habits {
-        self.survey.habits.entry(function).or_default()
+    fn writes(&mut self, function: FunctionId) -> &mut WriteSummary {
+        self.survey.functions.entry(function).or_default()
     }
 
     fn named(&mut self, rule: FunctionId) -> Footprint {
@@ -113,8 +113,8 @@ impl Walk<'_> {
         if self.recursive.contains(&rule) {
             for (&function, places) in &mut footprint {
                 places.blur();
-                let habits = self.habits(function);
-                (habits.may_meet, habits.is_in_sequence) = (true, true);
+                let writes = self.writes(function);
+                (writes.may_meet, writes.is_in_sequence) = (true, true);
             }
         }
         if self.calls_left[rule.index()] > 0 {
@@ -178,11 +178,11 @@ impl Walk<'_> {
             self.survey.raises |= matches!(target, Target::Raised(..));
             return Footprint::new();
         };
-        let habits = self.habits(*function);
+        let writes = self.writes(*function);
         match operator {
-            None => habits.assigns = true,
-            Some(operator) if !habits.operators.contains(&operator) => {
-                habits.operators.push(operator)
+            None => writes.assigns = true,
+            Some(operator) if !writes.operators.contains(&operator) => {
+                writes.operators.push(operator)
             }
             Some(_) => {}
         }
@@ -200,7 +200,7 @@ impl Walk<'_> {
             parts.iter().fold(Footprint::new(), |all, &part| either(all, self.rule(body, part)));
         for (&function, places) in &mut all {
             places.is_steady = false;
-            self.habits(function).is_in_sequence = true;
+            self.writes(function).is_in_sequence = true;
         }
         all
     }
@@ -209,7 +209,7 @@ impl Walk<'_> {
         merged(one, other, |function, own, other| {
             let is_apart = |a: &Place, b: &Place| a.iter().zip(b).any(|(a, b)| a.is_apart_from(*b));
             let are_apart = own.all.iter().all(|a| other.all.iter().all(|b| is_apart(a, b)));
-            self.habits(function).may_meet |= !are_apart;
+            self.writes(function).may_meet |= !are_apart;
             own.is_steady &= other.is_steady;
             own.volume = own.volume.and(other.volume);
         })
@@ -233,9 +233,9 @@ impl Walk<'_> {
         }
         let count = counts.iter().flatten().fold(1, |all: u64, &count| all.saturating_mul(count));
         for (&function, places) in &mut footprint {
-            let habits = self.habits(function);
-            habits.may_meet |= !free.iter().all(|&variable| places.reveal(variable));
-            habits.is_in_unknown_loop |= counts.contains(&None);
+            let writes = self.writes(function);
+            writes.may_meet |= !free.iter().all(|&variable| places.reveal(variable));
+            writes.is_in_unknown_loop |= counts.contains(&None);
             places.is_steady &= spans.len() == bindings.clauses.len();
             places.volume = places.volume.times(count);
         }

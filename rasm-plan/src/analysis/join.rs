@@ -10,9 +10,9 @@ use rasm_semantics::{
 use rasm_syntax::Value;
 
 use super::place::{Coordinate, constant_of};
-use crate::layout::{Layout, Shape, key_words};
+use crate::layout::{Schema, Shape};
 
-/// The rows of a sparse function, grouped by the words of their keys that have a bit here.
+/// The rows of a sparse function, grouped by the arguments that have a bit here.
 pub type Index = (FunctionId, u64);
 
 /// One step of an enumeration.
@@ -52,6 +52,7 @@ const SMALL_DOMAIN: u64 = 1 << 16;
 /// Plans the guards of one body.
 pub(crate) struct Joiner<'a, 'o> {
     pub(crate) program: &'a Program,
+    pub(crate) schema: &'a Schema,
     pub(crate) body: &'a Body,
     /// Whether the bindings must come in the order that the language defines.
     pub(crate) keeps_order: bool,
@@ -145,8 +146,7 @@ impl<'a> Joiner<'a, '_> {
         let TermForm::Read(function, terms) = &self.body[read].form else { return None };
         let declared = &self.program[*function];
         let Some(Initial::Uniform(background)) = declared.initial() else { return None };
-        let is_sparse =
-            matches!(Layout::of(declared, &self.program.statics)?.shape, Shape::Sparse(_));
+        let is_sparse = matches!(self.schema.layout(*function)?.shape, Shape::Sparse(_));
         // An argument outside the domain reads `undef`.
         if !is_sparse
             || self.passes(background, comparison)?
@@ -214,7 +214,7 @@ fn membership(stage: &Stage) -> Option<(VariableId, TermId)> {
 }
 
 /// The indexes that speed up the generators of `body` as they are written.
-pub fn indexes_of(program: &Program, body: &Body) -> Vec<Index> {
+pub fn indexes_of(body: &Body) -> Vec<Index> {
     let of_terms = body.terms.iter().filter_map(|term| match &term.form {
         TermForm::Comprehension(_, bindings, _)
         | TermForm::Sum(bindings, _)
@@ -229,11 +229,16 @@ pub fn indexes_of(program: &Program, body: &Body) -> Vec<Index> {
     });
     let index = |clause: &Clause| {
         let Clause::Locations { function, arguments, .. } = clause else { return None };
-        let Shape::Sparse(keys) = Layout::of(&program[*function], &program.statics)?.shape else {
-            return None;
-        };
-        let words = key_words(&keys, |position| matches!(arguments[position], Pattern::Bound(_)));
-        (words != 0).then_some((*function, words))
+        let bound = argument_mask(arguments.iter().map(|own| matches!(own, Pattern::Bound(_))));
+        (bound != 0).then_some((*function, bound))
     };
     of_terms.chain(of_rules).flat_map(|bindings| &bindings.clauses).filter_map(index).collect()
+}
+
+/// A bit for each of the first 64 arguments that is bound.
+pub(crate) fn argument_mask(are_bound: impl Iterator<Item = bool>) -> u64 {
+    are_bound
+        .take(64)
+        .enumerate()
+        .fold(0, |mask, (position, is_bound)| mask | u64::from(is_bound) << position)
 }

@@ -2,16 +2,22 @@
 
 mod calls;
 mod footprint;
+mod infer;
 mod join;
 mod place;
+mod slice;
 mod strategy;
+mod summary;
 mod total;
-mod traits;
+mod uses;
 mod volume;
 
 pub(crate) use calls::Calls;
-pub(crate) use join::{Argument, Joiner, Lookup, Stage};
+pub(crate) use infer::{Query, Types, infer_schema, is_exact};
+pub(crate) use join::{Argument, Joiner, Lookup, Stage, argument_mask};
 pub use join::{Index, indexes_of};
+pub(crate) use slice::Slice;
 pub(crate) use strategy::strategies;
-pub use strategy::{Method, Strategy};
-pub(crate) use traits::Traits;
+pub use strategy::{Method, Reason, Sharing, Strategy};
+pub(crate) use summary::{Summary, is_interpreted};
+pub(crate) use uses::is_used_once;

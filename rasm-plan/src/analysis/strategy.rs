@@ -1,9 +1,11 @@
 //! Picks, for each function, the cheapest way to write it that still finds every clash.
 
-use rasm_semantics::{Builtin, Family, FunctionId, Operator, Program, Type};
+use hashbrown::HashSet;
+use rasm_semantics::{Builtin, Collection, Family, FunctionId, Operator, Program, TermForm};
+use rasm_syntax::{Label, Value};
 
-use super::footprint::{Habits, Survey};
-use crate::layout::{Encoding, Layout, Shape};
+use super::footprint::{Survey, WriteSummary};
+use crate::layout::{Form, Layout, Schema, Shape};
 use crate::{Options, Pass};
 
 /// How one function is written.
@@ -11,29 +13,55 @@ use crate::{Options, Pass};
 pub struct Strategy {
     /// Where its updates go.
     pub method: Method,
-    /// Whether a step may update one location twice. Then its shared updates are of one family.
+    /// Whether a step may update one location twice.
     pub may_meet: bool,
-    /// Whether its shared updates, if it has any, all add or subtract.
-    pub adds: bool,
-    /// Whether each location records how it was updated: to find clashes, and so that the runtime
-    /// notices if the update multiset has the location too.
-    pub is_marked: bool,
+    /// Whether it has assignments.
+    pub assigns: bool,
+    /// What its shared updates have in common.
+    pub sharing: Sharing,
+    /// Whether a `seq` or a `while` updates it.
+    pub is_in_sequence: bool,
+    /// Whether the update multiset is likely to have its locations too, so that the runtime must
+    /// know exactly which of them native code has written.
+    pub is_contested: bool,
 }
 
-/// Where updates go. One that has a boxed value goes to the multiset in any case.
+/// Where updates wait for the commit, unless a small rule keeps them in variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    /// To the next value of a nullary function.
-    Slot,
-    /// To a copy of an array, which then changes places with it.
+    /// In the log.
+    Log,
+    /// In a copy of an array, which then changes places with it.
     Buffer {
         /// Whether every step writes the same cells, so that nothing needs copying after the first.
         is_steady: bool,
     },
-    /// To single cells of a second array, which are marked and listed.
-    Log,
-    /// To the update multiset, which is collapsed as the interpreter's is.
-    Multiset,
+    /// In the update multiset, which is collapsed as the interpreter's is.
+    Multiset(Reason),
+}
+
+/// Why a function is written through the update multiset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// It is `pgm`.
+    Program,
+    /// Shared updates of different families, or of none, may meet at one location.
+    MixedOperators,
+    /// The pass was left out.
+    Disabled,
+}
+
+/// What the shared updates of a function have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// There are none.
+    None,
+    /// They are of one family.
+    Family(Family),
+    /// They edit a collection in several ways. The commit checks that those commute.
+    Edits,
+    /// Nothing.
+    Mixed,
 }
 
 /// Copying so many cells costs about what one logged update does.
@@ -43,79 +71,112 @@ const LARGE_ARRAY_BYTES: u64 = 1 << 17;
 /// An array this small is copied for a loop of unknown length.
 const SMALL_ARRAY: u64 = 4096;
 
+impl Strategy {
+    /// Whether its updates go to the update multiset.
+    pub fn is_deferred(self) -> bool {
+        matches!(self.method, Method::Multiset(_))
+    }
+}
+
 /// The strategy of each function that is updated by name.
 pub(crate) fn strategies(
     program: &Program,
-    layouts: &[Option<Layout>],
+    schema: &Schema,
     options: Options,
 ) -> Vec<Option<Strategy>> {
     let survey = Survey::of(program);
-    let mut all = vec![None; layouts.len()];
-    for (&function, habits) in &survey.habits {
-        all[function.index()] = layouts[function.index()].as_ref().map(|layout| {
-            let is_native =
-                options.runs(Pass::Strategies) && is_native(program, function, layout, habits);
-            let multiset = Strategy {
-                method: Method::Multiset,
-                may_meet: true,
-                adds: false,
-                is_marked: false,
-            };
-            if is_native { strategy(layout, habits, &survey) } else { multiset }
-        });
+    let quoted = if survey.raises { quoted_functions(program) } else { HashSet::new() };
+    let mut all = vec![None; program.functions.len()];
+    for (&function, writes) in &survey.functions {
+        let Some(layout) = schema.layout(function) else { continue };
+        let sharing = sharing(layout, writes);
+        // Only a tagged function can hold the tree of a node that is updated.
+        let is_contested = quoted.contains(&function) || layout.encoding.form == Form::Tagged;
+        let method = match sharing {
+            _ if function == FunctionId::PGM => Method::Multiset(Reason::Program),
+            _ if !options.runs(Pass::Strategies) => Method::Multiset(Reason::Disabled),
+            Sharing::Mixed if writes.may_meet => Method::Multiset(Reason::MixedOperators),
+            _ if !is_contested && is_buffered(layout, writes, sharing) => {
+                Method::Buffer { is_steady: writes.is_steady && !writes.may_meet }
+            }
+            _ => Method::Log,
+        };
+        let WriteSummary { may_meet, assigns, is_in_sequence, .. } = *writes;
+        all[function.index()] =
+            Some(Strategy { method, may_meet, assigns, sharing, is_in_sequence, is_contested });
     }
     all
 }
 
-fn is_native(program: &Program, function: FunctionId, layout: &Layout, habits: &Habits) -> bool {
-    let mut families = habits
-        .operators
-        .iter()
-        .map(|&(operator, operands)| native_operator(operator, operands)?.family());
-    let first = families.clone().next().flatten();
-    let commutes = families.all(|family| family.is_some() && family == first);
-    match layout.encoding {
-        Encoding::Tagged => {
-            program[function].result == Type::Any && function != FunctionId::PGM && commutes
-        }
-        _ => commutes || !habits.may_meet,
-    }
-}
-
-fn strategy(layout: &Layout, habits: &Habits, survey: &Survey) -> Strategy {
-    let is_in_multiset_too =
-        survey.raises || habits.is_in_sequence || layout.encoding == Encoding::Tagged;
-    let is_marked = is_in_multiset_too || habits.may_meet && habits.assigns;
-    let is_worth_copying = |cells: u64| {
-        // A step that takes a branch with a few updates must not copy a large array.
-        let is_large = cells * layout.encoding.element().bytes() as u64 > LARGE_ARRAY_BYTES;
-        let updates = if is_large { habits.volume.least() } else { habits.volume.most };
-        cells <= updates.saturating_mul(CELLS_PER_UPDATE)
-            || habits.is_in_unknown_loop && cells <= SMALL_ARRAY
+fn sharing(layout: &Layout, writes: &WriteSummary) -> Sharing {
+    use Builtin::{Append, Difference, Insert, Remove, Union};
+    let builtin = |&(operator, operands): &(Operator, usize)| match (operator, operands) {
+        (Operator::Builtin(builtin), 1) => Some(builtin),
+        _ => None,
     };
-    let method = match (&layout.shape, layout.cells()) {
-        (Shape::Scalar, _) => Method::Slot,
-        (_, Some(cells)) if !is_marked && is_worth_copying(cells as u64) => {
-            Method::Buffer { is_steady: habits.is_steady && !habits.may_meet }
-        }
-        _ => Method::Log,
+    let Some(builtins) = writes.operators.iter().map(builtin).collect::<Option<Vec<Builtin>>>()
+    else {
+        return Sharing::Mixed;
     };
-    let adds = habits.operators.iter().all(|(operator, _)| {
-        matches!(operator, Operator::Builtin(Builtin::Add | Builtin::Subtract))
+    let Some(first) = builtins.first() else { return Sharing::None };
+    let are_edits = builtins.iter().all(|own| match layout.encoding.form {
+        Form::Collection(Collection::List, _) => *own == Append,
+        Form::Collection(..) => matches!(own, Insert | Remove | Union | Difference),
+        _ => false,
     });
-    Strategy {
-        method,
-        may_meet: habits.may_meet,
-        adds,
-        is_marked: is_marked || method == Method::Log,
+    match first.family() {
+        Some(family) if builtins.iter().all(|own| own.family() == Some(family)) => {
+            Sharing::Family(family)
+        }
+        _ if are_edits => Sharing::Edits,
+        _ => Sharing::Mixed,
     }
 }
 
-/// The operator of a shared update, if it makes a value without a box of two such.
-fn native_operator(operator: Operator, operands: usize) -> Option<Builtin> {
-    let (Operator::Builtin(builtin), 1) = (operator, operands) else { return None };
-    match builtin.family()? {
-        Family::Growing | Family::Shrinking | Family::Only(Builtin::Intersect) => None,
-        _ => Some(builtin),
+/// Whether a second buffer serves, and costs less than the log. It cannot tell which cells were
+/// written, and no cell of it can own a collection.
+fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing) -> bool {
+    let (Shape::Dense(_) | Shape::Window(_), Some(cells)) = (&layout.shape, layout.cells()) else {
+        return false;
+    };
+    let cells = cells as u64;
+    // A step that takes a branch with a few updates must not copy a large array.
+    let is_large = cells * layout.cell_bytes() as u64 > LARGE_ARRAY_BYTES;
+    let updates = if is_large { writes.volume.least() } else { writes.volume.most };
+    let is_worth_copying = cells <= updates.saturating_mul(CELLS_PER_UPDATE)
+        || writes.is_in_unknown_loop && cells <= SMALL_ARRAY;
+    let needs_marks = writes.may_meet && (writes.assigns || sharing == Sharing::Edits);
+    is_worth_copying && !needs_marks && !writes.is_in_sequence && !layout.encoding.has_collection()
+}
+
+/// The functions whose names occur in a `drop` or as symbols, which raised rules are likely to update.
+fn quoted_functions(program: &Program) -> HashSet<FunctionId> {
+    let mut quoted = HashSet::new();
+    let mut waiting = Vec::new();
+    let terms =
+        program.iter().filter_map(|(_, function)| function.body()).flat_map(|body| &body.terms);
+    for term in terms {
+        match &term.form {
+            TermForm::Literal(Value::Symbol(name)) => quoted.extend(program.find(name)),
+            TermForm::Literal(Value::Tree(tree)) | TermForm::Drop(tree, _) => waiting.push(tree),
+            _ => {}
+        }
     }
+    waiting.extend(program.statics.source.children().iter().filter(|declaration| {
+        declaration
+            .declared_name()
+            .and_then(|name| program.find(name))
+            .is_some_and(|id| program[id].body().is_none())
+    }));
+    // A tree that shares its parts may be far larger than its memory. This is only a guess anyway.
+    for _ in 0..program.pgm.extent().size + program.statics.source.extent().size {
+        let Some(tree) = waiting.pop() else { break };
+        waiting.extend(tree.children());
+        if let (Some(Label::Update | Label::Partial), [target, ..]) = (tree.form(), tree.children())
+            && let Value::Symbol(name) = target.value()
+        {
+            quoted.extend(program.find(name));
+        }
+    }
+    quoted
 }

@@ -91,6 +91,15 @@ impl Builder {
         self.stmts.extend(inner);
     }
 
+    /// Like [`keep`](Self::keep), but first sets `vars` to zero. So a variable can be made where
+    /// it is first needed, and still start afresh each time that the block runs.
+    pub(crate) fn keep_after_zeroing(&mut self, open: Open, vars: &[Var]) {
+        let zero = |&var: &Var| Stmt::Set(var, Operand::zero(self.vars[var.index()].ty));
+        let zeroing: Vec<Stmt> = vars.iter().map(zero).collect();
+        self.stmts.splice(..0, zeroing);
+        self.keep(open);
+    }
+
     /// Adds a block that was closed earlier, so that other code could go before it.
     pub(crate) fn append(&mut self, mut arm: Arm) {
         self.stmts.append(&mut arm.block.0);
@@ -126,14 +135,31 @@ impl Builder {
         }
     }
 
-    /// Starts the body of a loop, and gives its index.
-    pub(crate) fn open_loop(&mut self, from: Operand, to: Operand) -> (OpenLoop, Operand) {
+    /// Starts the body of a loop, and gives its index. If the body `changes_state`, what was read
+    /// before the loop is no good within it.
+    pub(crate) fn open_loop(
+        &mut self,
+        from: Operand,
+        to: Operand,
+        changes_state: bool,
+    ) -> (OpenLoop, Operand) {
+        if changes_state {
+            self.facts.forget_state();
+        }
         let (from, to) = (self.known(from), self.known(to));
         let (low, high) = (self.range(from).low, self.range(to).high.saturating_sub(1));
         self.facts.forget_vars();
         let body = self.open();
         let index = self.reg(Ty::Int, Interval::new(low, high.max(low)), None);
-        let each = Loop { index, from, to, body: Block::default(), locals: Vec::new(), note: None };
+        let each = Loop {
+            index,
+            from,
+            to,
+            body: Block::default(),
+            locals: Vec::new(),
+            changes_state,
+            note: None,
+        };
         (OpenLoop { body, each, vars: self.vars.len() }, self.known(index.into()))
     }
 

@@ -11,7 +11,10 @@ use crate::ir::{Binary, Expr, Operand, Reg, Ty, Unary, Var};
 pub(super) struct Facts {
     ranges: Vec<Interval>,
     vars: Vec<VarFact>,
-    computed: HashMap<Expr, Operand>,
+    /// Each expression with the version of the state that it read, or 0.
+    computed: HashMap<(Expr, u32), Operand>,
+    /// Counts the changes of the state in place. Closing a block does not take them back.
+    version: u32,
     trail: Vec<Undo>,
     /// A loop may set any variable, so each one starts an era in which nothing is known of them.
     era: u32,
@@ -28,7 +31,7 @@ struct VarFact {
 
 enum Undo {
     Range(Reg, Interval),
-    Computed(Expr),
+    Computed((Expr, u32)),
     Set(Var, VarFact),
     Learnt(Var, VarFact),
 }
@@ -51,12 +54,23 @@ impl Facts {
     }
 
     pub(super) fn computed(&self, expr: &Expr) -> Option<Operand> {
-        self.computed.get(expr).copied()
+        self.computed.get(&self.versioned(expr.clone())).copied()
+    }
+
+    fn versioned(&self, expr: Expr) -> (Expr, u32) {
+        let version = if expr.reads_state() { self.version } else { 0 };
+        (expr, version)
+    }
+
+    /// Forgets all that has been read of the state.
+    pub(super) fn forget_state(&mut self) {
+        self.version += 1;
     }
 
     pub(super) fn note_computed(&mut self, expr: Expr, value: Operand) {
-        self.computed.insert(expr.clone(), value);
-        self.trail.push(Undo::Computed(expr));
+        let key = self.versioned(expr);
+        self.computed.insert(key.clone(), value);
+        self.trail.push(Undo::Computed(key));
     }
 
     pub(super) fn var(&self, var: Var) -> Option<Contents> {

@@ -58,7 +58,8 @@ impl Builder {
             Appetite::Everything => (256, true),
         };
         let fits = |stmt: &Stmt| match stmt {
-            Stmt::Let(_, Expr::Math(..) | Expr::Find(..)) => false,
+            Stmt::Let(_, Expr::Math(..) | Expr::Find(..) | Expr::Element(..)) => false,
+            Stmt::Store(address, _) if address.array.area.is_state() => false,
             Stmt::Let(_, expr) if expr.may_stop() => false,
             Stmt::Let(..) | Stmt::Set(..) => true,
             Stmt::Store(..) | Stmt::Check(_) => has_effects,
@@ -118,7 +119,7 @@ impl Builder {
             Expr::Binary(Binary::Divide | Binary::Remainder, a, b) if self.ty(a) == Ty::Int => {
                 self.range(a).low >= 0 && self.range(b).low > 0
             }
-            Expr::Binary(Binary::SignedDivide, ..) => false,
+            Expr::Binary(Binary::SignedDivide, ..) | Expr::Element(..) => false,
             _ => true,
         }
     }

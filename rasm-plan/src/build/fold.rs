@@ -13,6 +13,9 @@ impl Builder {
             (Unary::ToFloat, Operand::Int(number)) => return Some(Operand::float(number as f64)),
             (Unary::FromBits, Operand::Int(bits)) => return Some(Operand::Float(bits as u64)),
             (Unary::ToBits, Operand::Float(bits)) => return Some(Operand::Int(bits as i64)),
+            (Unary::CountOnes, Operand::Int(bits)) => {
+                return Some(Operand::Int(bits.count_ones().into()));
+            }
             (Unary::Negate, Operand::Float(bits)) => {
                 return Some(Operand::float(-f64::from_bits(bits)));
             }
@@ -121,6 +124,9 @@ impl Builder {
         }
         let ((a_base, a_offset), (b_base, b_offset)) = (self.split(a), self.split(b));
         Some(match (operation, b) {
+            (Equal | NotEqual | Less | LessOrEqual, _) if a_base == b_base => {
+                Operand::Bool(on_integers(operation, a_offset, b_offset)? != 0)
+            }
             // Constants move outwards, where they meet, and end in the offset of an address.
             (Add, Operand::Int(offset)) if a_offset != 0 => {
                 self.binary(Add, a_base, a_offset.checked_add(offset)?)

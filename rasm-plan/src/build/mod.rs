@@ -34,6 +34,8 @@ use facts::Facts;
 pub(crate) struct Builder {
     options: Options,
     parameters: Vec<Reg>,
+    /// How many integers the routine returns.
+    pub(crate) results: usize,
     regs: Vec<Ty>,
     /// What each register was defined as.
     definitions: Vec<Option<Expr>>,
@@ -53,6 +55,7 @@ impl Builder {
         Self {
             options,
             parameters: Vec::new(),
+            results: 0,
             regs: Vec::new(),
             definitions: Vec::new(),
             vars: Vec::new(),
@@ -65,8 +68,8 @@ impl Builder {
     }
 
     pub(crate) fn finish(self, linkage: Linkage) -> Routine {
-        let Self { parameters, regs, vars, stmts, .. } = self;
-        Routine { parameters, regs, vars, body: Block(stmts), linkage }
+        let Self { parameters, results, regs, vars, stmts, .. } = self;
+        Routine { parameters, results, regs, vars, body: Block(stmts), linkage }
     }
 
     pub(crate) fn parameter(&mut self) -> Operand {
@@ -157,6 +160,9 @@ impl Builder {
         let (ty, range) = match operation {
             Unary::Not => (Ty::Bool, Interval::BOOL),
             Unary::Count => (Ty::Int, Interval::BOOL),
+            Unary::CountOnes | Unary::TrailingZeros | Unary::LeadingZeros => {
+                (Ty::Int, Interval::new(0, 64))
+            }
             Unary::ToInt | Unary::ToBits => (Ty::Int, Interval::ALL),
             _ => (Ty::Float, Interval::ALL),
         };
@@ -211,17 +217,16 @@ impl Builder {
         self.define(Ty::Int, Interval::new(0, u32::MAX.into()), Expr::Find(function, key))
     }
 
-    /// Like [`find`](Self::find), for a key that is likely to be the one that it was last time. No
-    /// table changes while a routine runs.
+    /// Like [`find`](Self::find), for a key that is likely to be the one that it was last time. A
+    /// key keeps its row while native code runs, though one without a row may get one.
     pub(crate) fn find_again(&mut self, function: FunctionId, key: &[Operand]) -> Operand {
         let expr = Expr::Find(function, key.into());
         if let Some(row) = self.facts.computed(&expr) {
             return row;
         }
-        // Variables start as zero, so this one has the row plus one.
-        let (found, last_key) =
-            (self.lasting_var(), key.iter().map(|_| self.lasting_var()).collect::<Vec<_>>());
-        let before = self.get(found);
+        let last_row = self.lasting_var();
+        let last_key: Vec<Var> = key.iter().map(|_| self.lasting_var()).collect();
+        let before = self.get(last_row);
         let is_same = key.iter().zip(&last_key).fold(self.is_set(before), |all, (&word, &last)| {
             let last = self.get(last);
             let is_same = self.equal(word, last);
@@ -230,14 +235,20 @@ impl Builder {
         let is_other = self.not(is_same);
         self.when(is_other, |this| {
             let row = this.find(function, key);
-            let after = this.binary(Binary::Add, row, 1);
-            this.set(found, after);
+            this.set(last_row, row);
             key.iter().zip(&last_key).for_each(|(&word, &last)| this.set(last, word));
         });
-        let after = self.get(found);
-        let row = self.binary(Binary::Subtract, after, 1);
+        let row = self.get(last_row);
         self.facts.note_computed(expr, row);
         row
+    }
+
+    pub(crate) fn length(&mut self, object: Operand) -> Operand {
+        self.define(Ty::Int, Interval::new(0, u32::MAX.into()), Expr::Length(self.known(object)))
+    }
+
+    pub(crate) fn element(&mut self, object: Operand, position: Operand) -> Operand {
+        self.define(Ty::Int, Interval::ALL, Expr::Element(self.known(object), self.known(position)))
     }
 
     pub(crate) fn stack_address(&mut self) -> Operand {
@@ -260,7 +271,7 @@ impl Builder {
     }
 
     pub(crate) fn store(&mut self, address: impl Into<Address>, value: impl Into<Operand>) {
-        self.stmts.push(Stmt::Store(self.address(address.into()), self.known(value.into())));
+        self.push(Stmt::Store(self.address(address.into()), self.known(value.into())));
     }
 
     pub(crate) fn check(&mut self, condition: Operand) {
@@ -279,14 +290,29 @@ impl Builder {
         }
     }
 
-    pub(crate) fn call(&mut self, callee: Callee, arguments: Vec<Operand>) -> [Operand; 2] {
-        let results = [(); 2].map(|()| self.reg(Ty::Int, Interval::ALL, None));
-        self.stmts.push(Stmt::Call(callee, arguments, results));
-        results.map(Operand::Reg)
+    pub(crate) fn call(
+        &mut self,
+        callee: Callee,
+        arguments: Vec<Operand>,
+        results: usize,
+    ) -> Vec<Operand> {
+        let results: Vec<Reg> =
+            (0..results).map(|_| self.reg(Ty::Int, Interval::ALL, None)).collect();
+        let operands = results.iter().map(|&reg| reg.into()).collect();
+        self.push(Stmt::Call(callee, arguments, results));
+        operands
     }
 
-    /// Adds a statement that defines nothing, and sets no variable.
-    pub(crate) fn push(&mut self, stmt: Stmt) {
+    /// Returns from the routine.
+    pub(crate) fn give(&mut self, results: Vec<Operand>) {
+        self.results = results.len();
+        self.push(Stmt::Return(results));
+    }
+
+    fn push(&mut self, stmt: Stmt) {
+        if stmt.changes_state() {
+            self.facts.forget_state();
+        }
         self.stmts.push(stmt);
     }
 
@@ -354,6 +380,11 @@ impl Builder {
 
     pub(crate) fn is_set(&mut self, word: Operand) -> Operand {
         self.binary(Binary::NotEqual, word, 0)
+    }
+
+    /// Whether every one of `conditions` holds.
+    pub(crate) fn all(&mut self, conditions: impl IntoIterator<Item = Operand>) -> Operand {
+        conditions.into_iter().fold(Operand::TRUE, |all, condition| self.and(all, condition))
     }
 
     /// Whether `number` lies in `range`.

@@ -19,6 +19,7 @@ impl Replay {
 
     /// Starts on the body of `routine`, in a builder that is still empty.
     pub(crate) fn of(routine: &Routine, builder: &mut Builder) -> Self {
+        builder.results = routine.results;
         routine.vars.iter().for_each(|var| _ = builder.var_within(var.ty, var.bounds.into()));
         Self { renames: routine.parameters.iter().map(|&reg| (reg, builder.parameter())).collect() }
     }
@@ -42,6 +43,8 @@ impl Replay {
             Expr::Get(_) | Expr::StackAddress => expr.clone(),
             Expr::Load(address) => Expr::Load(self.address(address)),
             Expr::Unary(operation, a) => Expr::Unary(operation, new(a)),
+            Expr::Length(object) => Expr::Length(new(object)),
+            Expr::Element(object, position) => Expr::Element(new(object), new(position)),
             Expr::Binary(operation, a, b) => Expr::Binary(operation, new(a), new(b)),
             Expr::Math(function, a, b) => Expr::Math(function, new(a), new(b)),
             Expr::Select(condition, a, b) => Expr::Select(new(condition), new(a), new(b)),
@@ -79,13 +82,13 @@ impl Replay {
                 Stmt::Call(callee, arguments, results) => {
                     let arguments =
                         arguments.iter().map(|&argument| self.operand(argument)).collect();
-                    let values = builder.call(*callee, arguments);
+                    let values = builder.call(*callee, arguments, results.len());
                     results.iter().zip(values).for_each(|(&reg, value)| self.bind(reg, value));
                 }
                 Stmt::Return(results) => {
-                    builder.push(Stmt::Return(results.map(|r| self.operand(r))))
+                    builder.give(results.iter().map(|&result| self.operand(result)).collect())
                 }
-                Stmt::Copy(..) => builder.push(stmt.clone()),
+
                 Stmt::Kernel(_) => unreachable!("kernels are made by the last pass that replays"),
             }
         }
@@ -109,6 +112,8 @@ impl Builder {
             Expr::Math(function, a, b) => self.math(function, a, b),
             Expr::Select(condition, a, b) => self.select(condition, a, b),
             Expr::Find(function, key) => self.find(function, &key),
+            Expr::Length(object) => self.length(object),
+            Expr::Element(object, position) => self.element(object, position),
             Expr::StackAddress => self.stack_address(),
         }
     }

@@ -3,7 +3,7 @@
 use rasm_semantics::FunctionId;
 
 use super::Operand;
-use crate::layout::Element;
+use crate::layout::{Element, Encoding};
 
 /// The element at `index + offset`. The plan has proved or checked that there is one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,35 +29,37 @@ pub struct Array {
     pub bounds: (i64, i64),
 }
 
-/// Names an array. No array moves or changes its length while native code runs.
+/// Names an array. That of a function moves only in a helper with
+/// [`Access::Write`](super::Access::Write), and so does the log. The scratch stack may in any helper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Area {
-    /// The nullary functions. Only the step loop writes here, between two steps.
+    /// The scalars.
     Words,
-    /// The payloads of a function's cells.
-    Payloads(FunctionId),
-    /// The tags of a function's cells.
-    Tags(FunctionId),
-    /// The words of each row's key.
-    Keys(FunctionId),
     /// See [`Register`].
     Registers,
     /// The literals that were left open.
     Literals,
+    /// The word of each [`Constant`](crate::Constant).
+    Constants,
     /// What an exported routine is given.
     Arguments,
-    /// [`Area::Words`] in the next state.
-    NextWords,
-    /// See [`Status`].
-    Status,
-    /// [`Area::Payloads`] in the next state.
-    NextPayloads(FunctionId),
-    /// [`Area::Tags`] in the next state.
-    NextTags(FunctionId),
-    /// Two bits for each cell: whether it was assigned, and whether it has shared updates.
-    Marks(FunctionId),
-    /// The positions of the words of [`Area::Marks`] that are not zero.
-    Touched(FunctionId),
+    /// The pending updates, and what undoes those that have been applied. See [`log`].
+    Log,
+    /// The rows of the enumerations under way.
+    Scratch,
+    /// What [`Helper::Spread`](super::Helper::Spread) has recorded.
+    Recorded,
+    /// One word of each of a function's cells.
+    Column(FunctionId, u8),
+    /// The words of each row's key.
+    Keys(FunctionId),
+    /// For each word of a key, the lowest value and the number of values of the keys whose rows
+    /// are found by arithmetic. Those rows are in row-major order, from row 1.
+    Extents(FunctionId),
+    /// [`Area::Column`] in the next state.
+    NextColumn(FunctionId, u8),
+    /// For each cell, the position of its latest record in the log, or 0.
+    Latest(FunctionId),
 }
 
 /// A word of [`Area::Registers`].
@@ -71,111 +73,109 @@ pub enum Register {
     FullFuel,
     /// The rounds that a `while` may take.
     Rounds,
-    /// The number of handles.
-    Held,
-    /// Not zero if the runtime has to finish this step.
+    /// The number of temporary objects.
+    Temporaries,
+    /// The length of [`Area::Scratch`].
+    ScratchLength,
+    /// Not zero if the step needs [`Helper::EndStep`](super::Helper::EndStep).
     Dirty,
+    /// Not zero if the update multiset has an update.
+    Deferred,
+    /// Not zero if the host asks what the step changes, so that every change has to be logged.
+    Observed,
     /// How deeply calls may nest from here.
     Depth,
     /// The lowest address that the stack may reach.
     StackLimit,
-    /// The payload that a helper or a routine has just given.
-    Payload,
     /// The first of a few words that count down to the next offer of a loop to
     /// [`Helper::Spread`](super::Helper::Spread).
-    Patience,
+    Countdowns,
 }
 
-/// One of the words of [`Area::Status`] that each function has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// The marks of a nullary function; the length of [`Area::Touched`]; or 1 if the second buffer
-    /// is in use. A step finds it zero.
-    Written,
-    /// 1 while the second buffer agrees with the first wherever the program does not write.
-    InStep,
+/// The positions in [`Area::Log`] that native code uses itself.
+pub mod log {
+    /// Holds the position after the last record.
+    pub const TOP: usize = 0;
+    /// Holds the position at which the innermost sequence that must not be seen began.
+    pub const SEQUENCE: usize = 1;
+    /// Holds the greatest top at which there is room for any record.
+    pub const ROOM: usize = 2;
+    /// The position of the first record.
+    pub const START: usize = 3;
+    /// The words of a record before those of its value: its head, its cell, and a link.
+    pub const HEADER: usize = 3;
+
+    /// The first word of a pending record.
+    #[inline]
+    pub const fn head(function: super::FunctionId, width: usize, mark: crate::ir::Mark) -> i64 {
+        (function.0 as i64) << 32 | (width as i64) << 16 | mark.bits() as i64
+    }
 }
 
 impl Register {
-    /// The number of words from [`Register::Patience`] on. Loops share them.
-    pub const PATIENCES: usize = 8;
+    /// The number of words from [`Register::Countdowns`] on. Loops share them.
+    pub const COUNTDOWNS: usize = 8;
+    /// The position of the words that a call has just given.
+    pub const RESULTS: usize = Self::Countdowns as usize + Self::COUNTDOWNS;
     /// The length of [`Area::Registers`].
-    pub const COUNT: usize = Self::Patience as usize + Self::PATIENCES;
-}
-
-impl Status {
-    /// The position of this word for `function`.
-    pub const fn of(self, function: FunctionId) -> usize {
-        2 * function.0 as usize + self as usize
-    }
+    pub const COUNT: usize = Self::RESULTS + Encoding::WIDEST;
 }
 
 impl Area {
-    /// The cells that one word of [`Area::Marks`] covers.
-    pub const CELLS_PER_MARK: usize = 32;
-
-    /// Whether it stays the same throughout a step.
-    pub fn is_constant(self) -> bool {
+    /// Whether an element, once it exists, stays the same while native code runs.
+    pub fn is_fixed(self) -> bool {
         use Area::*;
-        matches!(self, Words | Payloads(_) | Tags(_) | Keys(_) | Literals | Arguments)
+        matches!(self, Literals | Constants | Arguments | Keys(_) | Extents(_))
     }
 
-    /// Whether it holds pending updates.
+    /// Whether it holds values of the state.
+    pub fn is_state(self) -> bool {
+        matches!(self, Self::Words | Self::Column(..))
+    }
+
+    /// Whether it stays the same until the next commit.
+    pub fn is_constant(self) -> bool {
+        self.is_fixed() || self.is_state()
+    }
+
+    /// Whether it belongs to the pending writes.
     pub fn is_pending(self) -> bool {
-        !self.is_constant() && self != Self::Registers
+        matches!(self, Self::Log | Self::NextColumn(..) | Self::Latest(_))
     }
 
     /// The function that it belongs to, if to one alone.
     pub fn function(self) -> Option<FunctionId> {
         use Area::*;
         match self {
-            Payloads(f) | Tags(f) | Keys(f) | NextPayloads(f) | NextTags(f) | Marks(f)
-            | Touched(f) => Some(f),
-            Words | Registers | Literals | Arguments | NextWords | Status => None,
+            Column(f, _) | Keys(f) | Extents(f) | NextColumn(f, _) | Latest(f) => Some(f),
+            Words | Registers | Literals | Constants | Arguments | Log | Scratch | Recorded => None,
         }
-    }
-
-    /// A small number of its own, which no rewrite changes.
-    pub fn slot(self) -> usize {
-        let (function, part) = match self {
-            Self::Words => return 0,
-            Self::Registers => return 1,
-            Self::Literals => return 2,
-            Self::Arguments => return 3,
-            Self::NextWords => return 4,
-            Self::Status => return 5,
-            Self::Payloads(function) => (function, 0),
-            Self::Tags(function) => (function, 1),
-            Self::Keys(function) => (function, 2),
-            Self::NextPayloads(function) => (function, 3),
-            Self::NextTags(function) => (function, 4),
-            Self::Marks(function) => (function, 5),
-            Self::Touched(function) => (function, 6),
-        };
-        7 * (function.index() + 1) + part
     }
 }
 
 impl Address {
     /// The word at a fixed position of an array of 64-bit integers.
     pub fn word(area: Area, position: usize) -> Self {
-        let bounds = Element::I64.bounds();
-        let array = Array { area, element: Element::I64, len: position + 1, bounds };
+        let array = Array::of_words(area, position + 1);
         Self { array, index: Operand::ZERO, offset: position as i64 }
+    }
+
+    /// One of the words that a call has just given.
+    pub fn result(position: usize) -> Self {
+        Self::word(Area::Registers, Register::RESULTS + position)
+    }
+
+    /// The element that is `offset` further on.
+    #[must_use]
+    pub fn plus(self, offset: usize) -> Self {
+        Self { offset: self.offset + offset as i64, ..self }
     }
 }
 
 impl Array {
-    /// The second buffer of an array of the state.
-    #[must_use]
-    pub fn next(self) -> Self {
-        let area = match self.area {
-            Area::Words => Area::NextWords,
-            Area::Payloads(function) => Area::NextPayloads(function),
-            Area::Tags(function) => Area::NextTags(function),
-            other => other,
-        };
-        Self { area, ..self }
+    /// An array of at least `len` 64-bit integers.
+    pub fn of_words(area: Area, len: usize) -> Self {
+        Self { area, element: Element::I64, len, bounds: Element::I64.bounds() }
     }
 
     /// Its element at `index`.

@@ -3,11 +3,13 @@
 //! It knows nothing of values, `undef` or updates. Wherever the interpreter would fault, the code
 //! stops, and leaves it to the interpreter to say why.
 
-mod helper;
+mod effects;
+pub(crate) mod helper;
 mod kernel;
 mod memory;
 mod operation;
 mod print;
+mod verify;
 
 use std::mem;
 
@@ -15,10 +17,12 @@ use rasm_semantics::{FunctionId, id};
 use rasm_syntax::deeper;
 use smallvec::SmallVec;
 
-pub use helper::Helper;
+pub use effects::{Access, Effects};
+pub use helper::{Helper, Mark, Operation, Signature};
 pub use kernel::{Kernel, Lanes, Step};
-pub use memory::{Address, Area, Array, Register, Status};
+pub use memory::{Address, Area, Array, Register, log};
 pub use operation::{Binary, Math, Unary};
+pub use verify::verify;
 
 id! {
     /// A value that is computed once. It is visible until the end of its block.
@@ -29,11 +33,13 @@ id! {
     Var
 }
 
-/// One native function. It takes integers, and returns a tag and a payload unless it stops.
+/// One native function. It takes integers, and returns integers unless it stops.
 #[derive(Clone, Debug)]
 pub struct Routine {
     /// Its parameters.
     pub parameters: Vec<Reg>,
+    /// How many integers it returns.
+    pub results: usize,
     /// The type of each register.
     pub regs: Vec<Ty>,
     /// Its variables.
@@ -51,7 +57,7 @@ pub enum Linkage {
     Steps,
     /// The runtime calls it with [`Area::Arguments`], and no parameters. It writes only registers.
     Exported,
-    /// Other routines call it, and it may write to the areas of pending updates.
+    /// Other routines call it, and it may write to the state and to the pending writes.
     Rule,
     /// Other routines call it, and it writes only registers.
     Term,
@@ -103,8 +109,7 @@ pub enum Stmt {
     Set(Var, Operand),
     /// Writes an element, which the value fits.
     Store(Address, Operand),
-    /// Copies the whole of the first array into the second.
-    Copy(Array, Array),
+
     /// Stops unless the condition holds.
     Check(Operand),
     /// Runs the first block if the condition holds, and else the second.
@@ -115,10 +120,10 @@ pub enum Stmt {
     BreakIf(Operand),
     /// A loop whose iterations run side by side in vectors.
     Kernel(Kernel),
-    /// Calls with integer arguments, and defines a tag and a payload. Stops if the callee does.
-    Call(Callee, Vec<Operand>, [Reg; 2]),
-    /// Returns a tag, which is not negative, and a payload.
-    Return([Operand; 2]),
+    /// Calls with integer arguments, and defines integers. Stops if the callee does.
+    Call(Callee, Vec<Operand>, Vec<Reg>),
+    /// Returns integers.
+    Return(Vec<Operand>),
 }
 
 /// A counted loop.
@@ -134,6 +139,8 @@ pub struct Loop {
     pub body: Block,
     /// The variables, ascending, that each iteration sets before it reads them, and nothing else reads.
     pub locals: Vec<Var>,
+    /// Whether an iteration may leave the state changed for the next.
+    pub changes_state: bool,
     /// Where its [`Note`](crate::Note) is in the unit, if it has one.
     pub note: Option<usize>,
 }
@@ -155,6 +162,10 @@ pub enum Expr {
     Math(Math, Operand, Operand),
     /// The row of a sparse function that has this key, or 0.
     Find(FunctionId, SmallVec<[Operand; 2]>),
+    /// The entries of the object with this handle. The handle 0 has none.
+    Length(Operand),
+    /// The word at a position in the entries of an object, which has it.
+    Element(Operand, Operand),
     /// An address near the top of the stack.
     StackAddress,
 }
@@ -177,6 +188,15 @@ impl Operand {
     pub const FALSE: Self = Self::Bool(false);
     /// The integer 0.
     pub const ZERO: Self = Self::Int(0);
+
+    /// `false`, 0 or 0.0.
+    pub fn zero(ty: Ty) -> Self {
+        match ty {
+            Ty::Bool => Self::FALSE,
+            Ty::Int => Self::ZERO,
+            Ty::Float => Self::float(0.0),
+        }
+    }
 
     /// The constant for a double.
     pub fn float(number: f64) -> Self {
@@ -205,6 +225,12 @@ impl From<i64> for Operand {
     }
 }
 
+impl From<Mark> for Operand {
+    fn from(mark: Mark) -> Self {
+        Self::Int(mark.bits().into())
+    }
+}
+
 impl From<Reg> for Operand {
     fn from(reg: Reg) -> Self {
         Self::Reg(reg)
@@ -217,10 +243,20 @@ impl Expr {
         match *self {
             Self::Get(_) | Self::StackAddress => {}
             Self::Load(address) => visit(address.index),
-            Self::Unary(_, a) => visit(a),
-            Self::Binary(_, a, b) | Self::Math(_, a, b) => [a, b].into_iter().for_each(visit),
+            Self::Unary(_, a) | Self::Length(a) => visit(a),
+            Self::Binary(_, a, b) | Self::Math(_, a, b) | Self::Element(a, b) => {
+                [a, b].into_iter().for_each(visit)
+            }
             Self::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
             Self::Find(_, ref key) => key.iter().copied().for_each(visit),
+        }
+    }
+
+    /// Whether its value may be another after the state has been changed in place.
+    pub fn reads_state(&self) -> bool {
+        match self {
+            Self::Load(address) => address.array.area.is_state(),
+            other => matches!(other, Self::Find(..) | Self::Length(_) | Self::Element(..)),
         }
     }
 
@@ -230,20 +266,62 @@ impl Expr {
     }
 }
 
+impl Callee {
+    /// What it needs beside its arguments.
+    pub fn access(self) -> Access {
+        match self {
+            Self::Helper(helper) => helper.access(),
+            Self::Unit(_, linkage) | Self::Local(_, linkage) => linkage.access(),
+        }
+    }
+
+    /// What it may do.
+    pub fn effects(self) -> Effects {
+        match self {
+            Self::Helper(helper) => helper.effects(),
+            _ if self.access() == Access::Write => Effects::OF_RULE,
+            _ => Effects::OF_TERM,
+        }
+    }
+}
+
+impl Linkage {
+    /// What such a routine is given beside its arguments.
+    pub fn access(self) -> Access {
+        match self {
+            Self::Steps | Self::Rule => Access::Write,
+            Self::Exported | Self::Term => Access::Read,
+        }
+    }
+}
+
 impl Stmt {
-    /// Whether it calls a routine that may write to the areas of pending updates.
-    pub fn calls_rule(&self) -> bool {
-        matches!(
-            self,
-            Self::Call(Callee::Unit(_, Linkage::Rule) | Callee::Local(_, Linkage::Rule), ..)
-        )
+    /// Whether this statement itself may move the array of a function.
+    pub fn moves_arrays(&self) -> bool {
+        matches!(self, Self::Call(callee, ..) if callee.access() == Access::Write)
+    }
+
+    /// Whether this statement itself may change the state.
+    pub fn changes_state(&self) -> bool {
+        match self {
+            Self::Store(address, _) => address.array.area.is_state(),
+            Self::Call(callee, ..) => callee.effects().contains(Effects::CHANGES_STATE),
+            _ => false,
+        }
+    }
+
+    /// This statement and all within it.
+    pub fn walk(&self) -> impl Iterator<Item = &Self> {
+        walk(std::slice::from_ref(self))
     }
 
     /// Visits each array that this statement itself reads or writes.
     pub fn arrays(&self, mut visit: impl FnMut(Array)) {
         match self {
             Self::Let(_, Expr::Load(address)) | Self::Store(address, _) => visit(address.array),
-            Self::Copy(from, to) => [*from, *to].into_iter().for_each(visit),
+            Self::Let(_, Expr::Find(function, key)) => {
+                visit(Array::of_words(Area::Extents(*function), 2 * key.len()));
+            }
             Self::Kernel(kernel) => kernel.addresses().for_each(|address| visit(address.array)),
             _ => {}
         }
@@ -251,31 +329,35 @@ impl Stmt {
 }
 
 impl Block {
-    /// Whether it only asks the runtime for something that is seldom needed.
+    /// Whether it asks the runtime for something that is seldom needed.
     pub fn is_rare(&self) -> bool {
-        matches!(self.0[..], [Stmt::Call(Callee::Helper(Helper::Refuel | Helper::OutOfStack), ..)])
+        self.0.iter().any(|stmt| {
+            matches!(stmt, Stmt::Call(callee, ..) if callee.effects().contains(Effects::IS_RARE))
+        })
     }
 
     /// Every statement, at any depth, each before those within it.
     pub fn walk(&self) -> impl Iterator<Item = &Stmt> {
-        let mut open = vec![self.0.iter()];
-        std::iter::from_fn(move || {
-            loop {
-                let Some(stmt) = open.last_mut()?.next() else {
-                    open.pop();
-                    continue;
-                };
-                match stmt {
-                    Stmt::If(_, then, otherwise) => {
-                        open.extend([otherwise.0.iter(), then.0.iter()])
-                    }
-                    Stmt::For(inner) => open.push(inner.body.0.iter()),
-                    _ => {}
-                }
-                return Some(stmt);
-            }
-        })
+        walk(&self.0)
     }
+}
+
+fn walk(stmts: &[Stmt]) -> impl Iterator<Item = &Stmt> {
+    let mut open = vec![stmts.iter()];
+    std::iter::from_fn(move || {
+        loop {
+            let Some(stmt) = open.last_mut()?.next() else {
+                open.pop();
+                continue;
+            };
+            match stmt {
+                Stmt::If(_, then, otherwise) => open.extend([otherwise.0.iter(), then.0.iter()]),
+                Stmt::For(inner) => open.push(inner.body.0.iter()),
+                _ => {}
+            }
+            return Some(stmt);
+        }
+    })
 }
 
 /// The arrays that `stmts` use, ascending by area, each with the greatest length that one asks for.

@@ -21,6 +21,12 @@ pub enum Unary {
     ToFloat,
     /// From a `Float` towards zero, saturating. A NaN gives 0.
     ToInt,
+    /// The bits that are set in an `Int`.
+    CountOnes,
+    /// The zeros below the lowest of those, or 64.
+    TrailingZeros,
+    /// The zeros above the highest, or 64.
+    LeadingZeros,
     /// The bits of a `Float`.
     ToBits,
     /// The `Float` with these bits.

@@ -4,12 +4,44 @@ use std::fmt::{Display, Formatter, Result};
 
 use rasm_syntax::deeper;
 
-use super::{Address, Block, Expr, Operand, Routine, Stmt};
+use super::{Address, Area, Block, Callee, Expr, Operand, Routine, Stmt};
+use crate::Unit;
+
+impl Display for Unit {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        self.routines.iter().enumerate().try_for_each(|(number, routine)| {
+            write!(f, "{:?} routine {number}{routine}", routine.linkage)
+        })
+    }
+}
+
+impl Display for Callee {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Helper(helper) => f.write_str(helper.name()),
+            Self::Unit(function, _) => write!(f, "unit{}", function.0),
+            Self::Local(number, _) => write!(f, "routine{number}"),
+        }
+    }
+}
+
+impl Display for Area {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Column(function, word) => write!(f, "column{}_{word}", function.0),
+            Self::NextColumn(function, word) => write!(f, "next{}_{word}", function.0),
+            Self::Keys(function) => write!(f, "keys{}", function.0),
+            Self::Extents(function) => write!(f, "extents{}", function.0),
+            Self::Latest(function) => write!(f, "latest{}", function.0),
+            shared => f.write_str(&format!("{shared:?}").to_lowercase()),
+        }
+    }
+}
 
 impl Display for Routine {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let parameters: Vec<Operand> = self.parameters.iter().map(|&reg| reg.into()).collect();
-        writeln!(f, "routine({})", list(&parameters))?;
+        writeln!(f, "({})", list(&parameters))?;
         block(f, &self.body, 1)
     }
 }
@@ -22,12 +54,14 @@ fn block(f: &mut Formatter<'_>, stmts: &Block, depth: usize) -> Result {
             Stmt::Let(reg, expr) => writeln!(f, "r{} = {expr}", reg.0)?,
             Stmt::Set(var, value) => writeln!(f, "v{} := {value}", var.0)?,
             Stmt::Store(address, value) => writeln!(f, "{address} := {value}")?,
-            Stmt::Copy(from, to) => writeln!(f, "{:?} := {:?}", to.area, from.area)?,
+
             Stmt::Check(condition) => writeln!(f, "check {condition}")?,
             Stmt::BreakIf(condition) => writeln!(f, "break if {condition}")?,
             Stmt::Return(results) => writeln!(f, "return {}", list(results))?,
-            Stmt::Call(callee, arguments, [tag, payload]) => {
-                writeln!(f, "r{}, r{} = {callee:?}({})", tag.0, payload.0, list(arguments))?;
+            Stmt::Call(callee, arguments, results) => {
+                let results: Vec<Operand> = results.iter().map(|&reg| reg.into()).collect();
+                let sign = if results.is_empty() { "" } else { " = " };
+                writeln!(f, "{}{sign}{callee}({})", list(&results), list(arguments))?;
             }
             Stmt::If(condition, then, otherwise) => {
                 writeln!(f, "if {condition}")?;
@@ -64,6 +98,8 @@ impl Display for Expr {
             Self::Math(function, a, b) => write!(f, "{function:?} {a}, {b}"),
             Self::Select(condition, a, b) => write!(f, "{condition} ? {a} : {b}"),
             Self::Find(function, key) => write!(f, "find {}({})", function.0, list(key)),
+            Self::Length(object) => write!(f, "length {object}"),
+            Self::Element(object, position) => write!(f, "element {object}[{position}]"),
             Self::StackAddress => f.write_str("stack"),
         }
     }
@@ -71,7 +107,7 @@ impl Display for Expr {
 
 impl Display for Address {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        write!(f, "{:?}[{}{:+}]", self.array.area, self.index, self.offset)
+        write!(f, "{}[{}{:+}]", self.array.area, self.index, self.offset)
     }
 }
 

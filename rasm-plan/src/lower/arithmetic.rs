@@ -1,18 +1,18 @@
 //! Operators and background functions on numbers.
 
-use rasm_semantics::{Builtin, Kind};
+use rasm_semantics::Builtin;
 
 use super::{Lower, Val};
 use crate::build::{Interval, is_mask};
 use crate::ir::{Binary, Operand, Ty, Unary};
-use crate::layout::Tag;
+use crate::layout::{Encoding, Tag};
 
 /// The largest constant exponent that becomes multiplications.
 const LARGEST_EXPONENT: i64 = 8;
 
-impl Lower<'_> {
+impl<'a> Lower<'a> {
     /// `builtin` on operands that have been evaluated.
-    pub(super) fn apply(&mut self, builtin: Builtin, operands: &[Val]) -> Val {
+    pub(super) fn apply(&mut self, builtin: Builtin, operands: &[Val<'a>]) -> Val<'a> {
         use Builtin::*;
         let native = match (builtin, operands) {
             (And | Or | Implies, &[left, right]) => Some(self.connective(builtin, left, |_| right)),
@@ -33,36 +33,40 @@ impl Lower<'_> {
             | (Min | Max | Less | LessOrEqual | Greater | GreaterOrEqual, _) => {
                 self.on_numbers(builtin, operands)
             }
+            (In, &[element, collection]) => self.is_in(element, collection),
+            (Range | RangeInclusive, &[first, end]) => Some(self.range(builtin, first, end)),
+            (_, [first, ..]) if first.tag() == Some(Tag::String) || builtin == String => {
+                self.on_text(builtin, operands)
+            }
+            (_, [first, rest @ ..]) => self.on_collections(builtin, *first, rest),
             _ => None,
         };
         native.unwrap_or_else(|| self.apply_in_runtime(builtin, operands))
     }
 
     /// An operator whose operands are all of one kind, whichever that is.
-    fn on_numbers(&mut self, builtin: Builtin, operands: &[Val]) -> Option<Val> {
+    fn on_numbers(&mut self, builtin: Builtin, operands: &[Val<'a>]) -> Option<Val<'a>> {
         use Builtin::*;
         let orders = matches!(builtin, Min | Max | Less | LessOrEqual | Greater | GreaterOrEqual);
         match (operands.iter().find_map(|operand| operand.tag()), operands) {
             _ if operands.contains(&Val::Undef) => Some(Val::Undef),
             (Some(Tag::Int), _) => self.on_integers(builtin, operands),
             (Some(Tag::Float), _) => self.on_floats(builtin, operands),
-            (Some(_), &[a, b]) if orders && [a.tag(), b.tag()] == [Some(Tag::Variant); 2] => {
-                self.on_variants(builtin, a, b)
-            }
+            (Some(_), &[a, b]) if orders => self.on_ordered(builtin, a, b),
             (Some(_), _) => None,
             (None, _) => Some(self.by_tags(builtin, operands, &[Tag::Int, Tag::Float])),
         }
     }
 
     /// Tries whether all operands have one of `tags`, and otherwise asks the runtime.
-    fn by_tags(&mut self, builtin: Builtin, operands: &[Val], tags: &[Tag]) -> Val {
+    fn by_tags(&mut self, builtin: Builtin, operands: &[Val<'a>], tags: &[Tag]) -> Val<'a> {
         let [tag, others @ ..] = tags else { return self.apply_in_runtime(builtin, operands) };
         let all_have_it = operands.iter().fold(Operand::TRUE, |all, &operand| {
             let [own, _] = self.tagged(operand);
             let has_it = self.b.equal(own, *tag);
             self.b.and(all, has_it)
         });
-        self.either(all_have_it, &Kind::Any, |this, all_have_it| {
+        self.either(all_have_it, &Encoding::TAGGED, |this, all_have_it| {
             if !all_have_it {
                 return this.by_tags(builtin, operands, others);
             }
@@ -75,7 +79,7 @@ impl Lower<'_> {
         })
     }
 
-    fn on_integers(&mut self, builtin: Builtin, operands: &[Val]) -> Option<Val> {
+    fn on_integers(&mut self, builtin: Builtin, operands: &[Val<'a>]) -> Option<Val<'a>> {
         use Builtin::*;
         let [a, a_defined] = self.integer(*operands.first()?);
         let [b, b_defined] =
@@ -117,7 +121,7 @@ impl Lower<'_> {
     }
 
     /// `div` or `mod`, which round down.
-    fn division(&mut self, builtin: Builtin, a: Operand, b: Operand, defined: Operand) -> Val {
+    fn division(&mut self, builtin: Builtin, a: Operand, b: Operand, defined: Operand) -> Val<'a> {
         let is_possible = self.b.is_set(b);
         let defined = self.b.and(defined, is_possible);
         let b = self.b.select(is_possible, b, 1);
@@ -211,7 +215,13 @@ impl Lower<'_> {
         self.b.get(result)
     }
 
-    fn shift(&mut self, builtin: Builtin, a: Operand, places: Operand, defined: Operand) -> Val {
+    fn shift(
+        &mut self,
+        builtin: Builtin,
+        a: Operand,
+        places: Operand,
+        defined: Operand,
+    ) -> Val<'a> {
         let is_possible = self.b.is_within(places, Interval::new(0, 63));
         let (defined, places) =
             (self.b.and(defined, is_possible), self.b.select(is_possible, places, 0));

@@ -2,19 +2,21 @@
 
 use std::slice;
 
-use rasm_semantics::{Bindings, Builtin, Clause, Part, Pattern, TermForm, TermId, VariableId};
-use rasm_syntax::{Set, Tree, Value, deeper};
+use rasm_semantics::{
+    Bindings, Builtin, Clause, Collection, Part, Pattern, Role, TermForm, TermId, VariableId,
+};
+use rasm_syntax::{Value, deeper};
 
-use super::loops::{Course, Iteration};
+use super::elements::{MOST_UNROLLED, Repeats, Source};
+use super::loops::{Iteration, LoopStyle};
+use super::value::Vals;
 use super::{Lower, Val};
 use crate::analysis::{Joiner, Stage};
 use crate::build::Branching;
-use crate::ir::{Binary, Helper, Operand, Var};
-use crate::layout::Tag;
-use crate::{Enumeration, Note, Pass};
+use crate::ir::{Operand, Var, helper};
+use crate::layout::{Form, word_mask};
+use crate::{Enumeration, FallbackCause, Note, Pass};
 
-/// The most elements of a domain that is unrolled.
-const MOST_UNROLLED: u64 = 8;
 /// The most terms and rules that unrolling makes of one body.
 const LARGEST_UNROLLED: u64 = 600;
 
@@ -23,30 +25,20 @@ const LARGEST_UNROLLED: u64 = 600;
 pub(super) struct Demand {
     /// The term or rule that it belongs to.
     pub(super) whole: Part,
-    /// Whether a binding counts as often as a list or a multiset repeats it.
-    pub(super) repeats: bool,
+    pub(super) repeats: Repeats,
     /// Whether the order of the bindings can be told.
     pub(super) is_ordered: bool,
     /// Ends the enumeration once it is set.
     pub(super) is_done: Option<Var>,
 }
 
-/// What a variable ranges over.
-pub(super) enum Domain {
-    /// Consecutive values, unless it is not `defined`.
-    Numbers { tag: Tag, first: Operand, last: Operand, defined: Operand },
-    /// A few values that are known, in their order and with their repeats.
-    Few(Vec<Value>),
-    /// Whatever the term gives. It has not been evaluated yet.
-    Collection,
-}
-
 /// What runs for a binding.
 pub(super) type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Lower<'a>);
 
 impl Demand {
+    /// Each binding once, in any order.
     pub(super) fn new(whole: Part) -> Self {
-        Self { whole, repeats: false, is_ordered: false, is_done: None }
+        Self { whole, repeats: Repeats::Once, is_ordered: false, is_done: None }
     }
 }
 
@@ -77,6 +69,7 @@ impl<'a> Lower<'a> {
         let is_open = |term| self.plan.openings.slot((self.scope.function, term)).is_some();
         ask(&Joiner {
             program: self.program,
+            schema: self.plan.schema,
             body: self.scope.body,
             keeps_order,
             is_open: &is_open,
@@ -90,7 +83,8 @@ impl<'a> Lower<'a> {
         match *stage {
             Stage::Lookup(ref lookup) => self.lookup(lookup, demand, &mut go_on),
             Stage::Within(variable, domain) => {
-                let is_in = self.is_in(self.variable(variable), domain);
+                let domain = self.term(domain);
+                let is_in = self.apply(Builtin::In, &[self.variable(variable), domain]);
                 let [truth, _] = self.truth(is_in);
                 self.when(truth, go_on);
             }
@@ -100,6 +94,7 @@ impl<'a> Lower<'a> {
             }
             Stage::Clause(Clause::Equal(variable, term)) => {
                 let value = self.term(*term);
+                let value = self.force(value);
                 self.with_variable(*variable, value, go_on);
             }
             Stage::Clause(Clause::Member(pattern, domain)) => {
@@ -109,59 +104,15 @@ impl<'a> Lower<'a> {
         }
     }
 
-    pub(super) fn domain(&mut self, term: TermId) -> Domain {
-        if let TermForm::Apply(builtin @ (Builtin::Range | Builtin::RangeInclusive), ends) =
-            &self.scope.body[term].form
-        {
-            let ends = self.terms(ends);
-            let ([first, has_first], [mut last, has_last]) =
-                (self.integer(ends[0]), self.integer(ends[1]));
-            if *builtin == Builtin::Range {
-                last = self.b.binary(Binary::CheckedSubtract, last, 1);
+    /// Whether `term` is written as a range of integers, or is a constant that is one.
+    pub(super) fn is_range(&self, term: TermId) -> bool {
+        match self.scope.body[term].form {
+            TermForm::Apply(Builtin::Range | Builtin::RangeInclusive, _) => true,
+            TermForm::Call(function, _) => {
+                matches!(&self.program[function].role, Role::Constant(Value::Set(set)) if set.as_range().is_some())
             }
-            return Domain::Numbers {
-                tag: Tag::Int,
-                first,
-                last,
-                defined: self.b.and(has_first, has_last),
-            };
+            _ => false,
         }
-        match self.known(term) {
-            Some(Value::Set(set)) if let Some(numbers) = self.consecutive(&set) => numbers,
-            Some(Value::Set(set)) if set.len() <= MOST_UNROLLED => {
-                Domain::Few(set.iter().collect())
-            }
-            Some(Value::List(list)) if list.len() as u64 <= MOST_UNROLLED => {
-                Domain::Few(list.iter().cloned().collect())
-            }
-            _ => Domain::Collection,
-        }
-    }
-
-    fn consecutive(&self, set: &Set) -> Option<Domain> {
-        let split = |value: Value| Tag::split(&value, &self.program.statics);
-        let ((tag, first), (other, last)) =
-            (split(set.iter().next()?)?, split(set.iter().next_back()?)?);
-        let is_whole = tag == other
-            && matches!(tag, Tag::Bool | Tag::Int | Tag::Variant)
-            && last.abs_diff(first) == set.len() - 1;
-        is_whole.then_some(Domain::Numbers {
-            tag,
-            first: first.into(),
-            last: last.into(),
-            defined: Operand::TRUE,
-        })
-    }
-
-    /// The indexes of [`Domain::Numbers`]: the first, and that after the last.
-    pub(super) fn bounds(
-        &mut self,
-        first: Operand,
-        last: Operand,
-        defined: Operand,
-    ) -> [Operand; 2] {
-        let end = self.b.binary(Binary::CheckedAdd, last, 1);
-        [first, self.b.select(defined, end, first)]
     }
 
     fn members(
@@ -171,41 +122,80 @@ impl<'a> Lower<'a> {
         demand: Demand,
         visit: Visit<'_, 'a>,
     ) {
-        let mut bound = Vec::new();
+        let mut bound = Vals::new();
         self.evaluate_bound(slice::from_ref(pattern), &mut bound);
+        let collection = self.term(domain);
         let variables = variables_of(pattern);
-        match self.domain(domain) {
-            Domain::Numbers { tag, first, last, defined } => {
-                let [from, to] = self.bounds(first, last, defined);
-                self.numbers(from, to, &variables, demand, &mut |this, number| {
-                    let element = this.numbered(tag, number, Operand::TRUE);
-                    this.matching(&[(pattern, element)], &bound, visit);
-                });
-            }
-            Domain::Few(values)
-                if let Some(rows) = self.unrolled_rows(pattern, &values, demand) =>
-            {
-                self.note(&variables, demand, Enumeration::Unrolled);
-                self.unroll(rows.len() as u64, demand, |this, row| {
-                    this.matching(&rows[row as usize], &bound, visit)
-                });
-            }
-            _ => {
-                let collection = self.term(domain);
-                let [count, handle] = self.helper(
-                    Helper::Elements,
-                    &[i64::from(!demand.repeats).into()],
-                    &[collection],
-                );
-                let course = self.note(&variables, demand, Enumeration::Elements);
-                let kind = self.scope.body[domain].kind.element();
-                self.counted(Operand::ZERO, count, course, &mut |this, position| {
-                    let element = this.helper_value(Helper::Element, &[handle, position], &[]);
-                    let element = this.refined(element, kind);
-                    this.matching(&[(pattern, element)], &bound, visit);
-                });
-            }
+        let kind = self.scope.body[domain].kind.element();
+        let mut each = |this: &mut Self, element| {
+            let element = this.refined(element, kind);
+            this.with_live(&bound, |this| this.matching(&[(pattern, element)], &bound, visit));
+        };
+        if let Some(numbers) = self.numbers_of(collection) {
+            let [from, to] = self.bounds(numbers);
+            return self.numbers(from, to, &variables, demand, &mut |this, number| {
+                let element = this.numbered(numbers.tag, number, Operand::TRUE);
+                each(this, element);
+            });
         }
+        if let Some(elements) = self.few_elements(collection, demand.repeats, demand.is_ordered)
+            && self.may_unroll(elements.len() as u64, demand)
+        {
+            let elements: Vals = elements.into_iter().map(|element| self.force(element)).collect();
+            self.note(&variables, demand, Enumeration::Unrolled);
+            return self.with_live(&elements, |this| {
+                this.unroll(elements.len() as u64, demand, |this, position| {
+                    each(this, elements[position as usize])
+                });
+            });
+        }
+        let mut source = self.source(collection);
+        if demand.repeats == Repeats::Once {
+            source = self.without_repeats(source);
+        }
+        let narrowed = self.narrowed(source, pattern, &bound);
+        let enumeration = match source {
+            _ if narrowed.is_some() => Enumeration::Matches,
+            Source::Bits(..) => Enumeration::Bits,
+            _ => Enumeration::Elements,
+        };
+        let style = self.note(&variables, demand, enumeration);
+        self.walk(narrowed.unwrap_or(source), demand.repeats, demand.is_ordered, style, &mut each);
+    }
+
+    /// In place of a set or a multiset of tuples, one with few elements that lack the bound parts
+    /// of `pattern`, if that has any. `bound` has their values.
+    fn narrowed(
+        &mut self,
+        source: Source<'a>,
+        pattern: &Pattern,
+        bound: &[Val<'a>],
+    ) -> Option<Source<'a>> {
+        let (Source::Object { sort, element, handle }, Pattern::Tuple(patterns)) =
+            (source, pattern)
+        else {
+            return None;
+        };
+        let Form::Tuple(parts) = &element.form else { return None };
+        let is_flat = patterns.len() == parts.len()
+            && !patterns.iter().any(|own| matches!(own, Pattern::Tuple(_)));
+        if sort == Collection::List || !is_flat || bound.is_empty() {
+            return None;
+        }
+        let is_bound = |position: usize| matches!(patterns[position], Pattern::Bound(_));
+        let mut words = Vec::new();
+        let mut all_fit = Operand::TRUE;
+        for (position, &value) in (0..parts.len()).filter(|&position| is_bound(position)).zip(bound)
+        {
+            let (fits, own) = self.sought(value, &parts[position]);
+            all_fit = self.b.and(all_fit, fits);
+            words.extend(own);
+        }
+        let mask = Operand::Int(word_mask(parts, is_bound) as i64);
+        let handle = self.operand_if(all_fit, Operand::ZERO, |this| {
+            this.call(helper::narrow(handle, mask, &words))
+        });
+        Some(Source::Object { sort, element, handle })
     }
 
     /// A loop from `from` up to `to`, or a copy of `body` for each number.
@@ -226,62 +216,37 @@ impl<'a> Lower<'a> {
                 body(this, Operand::Int(from + offset as i64))
             });
         }
-        let course = self.note(variables, demand, Enumeration::Range);
-        self.counted(from, to, course, body);
+        let style = self.note(variables, demand, Enumeration::Range);
+        self.counted(from, to, style, body);
     }
 
     fn may_unroll(&self, count: u64, demand: Demand) -> bool {
         self.runs(Pass::Unroll)
             && count <= MOST_UNROLLED
-            && self.size_of(demand.whole, LARGEST_UNROLLED).saturating_mul(count * self.here.copies)
+            && self
+                .size_of(demand.whole, LARGEST_UNROLLED)
+                .saturating_mul(count * self.here.nest.copies)
                 <= LARGEST_UNROLLED
     }
 
     fn unroll(&mut self, count: u64, demand: Demand, mut copy: impl FnMut(&mut Self, u64)) {
-        let copies = self.here.copies;
-        self.here.copies *= count.max(1);
+        let copies = self.here.nest.copies;
+        self.here.nest.copies *= count.max(1);
         for number in 0..count {
             let is_done = demand.is_done.map_or(Operand::FALSE, |is_done| self.b.get(is_done));
             let goes_on = self.b.not(is_done);
             self.when(goes_on, |this| copy(this, number));
         }
-        self.here.copies = copies;
+        self.here.nest.copies = copies;
     }
 
-    /// For each of `values`, its parts beside the patterns that they must match, unless one is boxed.
-    fn unrolled_rows(
-        &self,
-        pattern: &'a Pattern,
-        values: &[Value],
-        demand: Demand,
-    ) -> Option<Vec<Vec<(&'a Pattern, Val)>>> {
-        let is_new = |&(position, value): &(usize, &Value)| {
-            demand.repeats || !values[..position].contains(value)
-        };
-        let row = |(_, value): (usize, &Value)| {
-            let (mut row, mut waiting) = (Vec::new(), vec![(pattern, value)]);
-            while let Some(pair) = waiting.pop() {
-                match pair {
-                    (Pattern::Tuple(patterns), Value::Tuple(parts))
-                        if patterns.len() == parts.len() =>
-                    {
-                        waiting.extend(patterns.iter().rev().zip(parts.iter().rev()));
-                    }
-                    (pattern, value) => {
-                        row.push((pattern, Val::constant(value, &self.program.statics)?))
-                    }
-                }
-            }
-            Some(row)
-        };
-        self.may_unroll(values.len() as u64, demand)
-            .then(|| values.iter().enumerate().filter(is_new).map(row).collect())?
-    }
-
-    fn evaluate_bound(&mut self, patterns: &[Pattern], bound: &mut Vec<Val>) {
+    fn evaluate_bound(&mut self, patterns: &[Pattern], bound: &mut Vals<'a>) {
         for pattern in patterns {
             match pattern {
-                Pattern::Bound(term) => bound.push(self.term(*term)),
+                Pattern::Bound(term) => {
+                    let value = self.term(*term);
+                    bound.push(self.force(value));
+                }
                 Pattern::Tuple(parts) => deeper(|| self.evaluate_bound(parts, bound)),
                 Pattern::Bind(_) | Pattern::Same(_) => {}
             }
@@ -289,7 +254,12 @@ impl<'a> Lower<'a> {
     }
 
     /// Visits the binding, if each value matches its pattern.
-    fn matching(&mut self, pairs: &[(&'a Pattern, Val)], bound: &[Val], visit: Visit<'_, 'a>) {
+    fn matching(
+        &mut self,
+        pairs: &[(&'a Pattern, Val<'a>)],
+        bound: &[Val<'a>],
+        visit: Visit<'_, 'a>,
+    ) {
         let &[(pattern, value), ref rest @ ..] = pairs else { return visit(self) };
         let (expected, bound) = match pattern {
             Pattern::Bind(variable) => {
@@ -299,24 +269,13 @@ impl<'a> Lower<'a> {
             }
             Pattern::Same(variable) => (self.variable(*variable), bound),
             Pattern::Bound(_) => (bound[0], &bound[1..]),
-            Pattern::Tuple(_) if value.tag().is_some() => return,
             Pattern::Tuple(patterns) => {
-                let [_, count] = self.helper(Helper::Components, &[], &[value]);
-                let (fits, [_, handle]) =
-                    (self.b.equal(count, Operand::index(patterns.len())), self.tagged(value));
-                return self.when(fits, |this| {
-                    let part = |(position, pattern)| {
-                        (
-                            pattern,
-                            this.helper_value(
-                                Helper::Element,
-                                &[handle, Operand::index(position)],
-                                &[],
-                            ),
-                        )
-                    };
-                    let pairs: Vec<_> =
-                        patterns.iter().enumerate().map(part).chain(rest.iter().copied()).collect();
+                return self.with_components(value, patterns.len(), &mut |this, parts| {
+                    let pairs: Vec<_> = patterns
+                        .iter()
+                        .zip(parts.iter().copied())
+                        .chain(rest.iter().copied())
+                        .collect();
                     this.matching(&pairs, bound, visit);
                 });
             }
@@ -325,35 +284,63 @@ impl<'a> Lower<'a> {
         self.when(are_equal, |this| this.matching(rest, bound, visit));
     }
 
+    /// Lowers code for where `value` is a tuple of `count` components.
+    fn with_components(
+        &mut self,
+        value: Val<'a>,
+        count: usize,
+        lower: &mut dyn FnMut(&mut Self, &[Val<'a>]),
+    ) {
+        match value {
+            Val::Tuple { parts, defined } if parts.len() == count => {
+                self.when(defined, |this| lower(this, parts))
+            }
+            Val::Tagged { .. } => {
+                let (handle, own) = self.components(value);
+                let fits = self.b.equal(own, Operand::index(count));
+                self.when(fits, |this| {
+                    let parts: Vals =
+                        (0..count).map(|position| this.component(handle, position)).collect();
+                    lower(this, &parts);
+                });
+            }
+            _ => {}
+        }
+    }
+
     /// Starts the note of a generator, and says how its loop runs.
     pub(super) fn note(
         &mut self,
         variables: &[VariableId],
         demand: Demand,
         enumeration: Enumeration,
-    ) -> Course {
-        let body = self.scope.body;
-        let source: &Tree = match demand.whole {
-            Part::Term(term) => &body[term].source,
-            Part::Rule(rule) => &body[rule].source,
-        };
-        let names: Vec<_> =
-            variables.iter().map(|variable| body.variables[variable.index()].name()).collect();
-        let (source, variables) = (source.clone(), names.join(", "));
+    ) -> LoopStyle {
+        if enumeration != Enumeration::Unrolled && self.here.nest.is_full() {
+            self.note_fallback(demand.whole, FallbackCause::DeepLoops);
+        }
+        let names: Vec<_> = variables
+            .iter()
+            .map(|variable| self.scope.body.variables[variable.index()].name())
+            .collect();
         self.unit.notes.push(Note {
-            source,
-            variables,
+            source: self.source_of(demand.whole),
+            variables: names.join(", "),
             enumeration,
             is_peeled: false,
             is_spread: false,
             vectors: None,
         });
-        Course { is_done: demand.is_done, note: Some(self.unit.notes.len() - 1) }
+        LoopStyle {
+            is_done: demand.is_done,
+            note: Some(self.unit.notes.len() - 1),
+            changes_state: false,
+        }
     }
 }
 
 fn variables_of(pattern: &Pattern) -> Vec<VariableId> {
-    let (mut variables, mut waiting) = (Vec::new(), vec![pattern]);
+    let mut variables = Vec::new();
+    let mut waiting = vec![pattern];
     while let Some(pattern) = waiting.pop() {
         match pattern {
             Pattern::Bind(variable) => variables.push(*variable),

@@ -1,11 +1,19 @@
 //! Calls, inlined or not, and the units that they lead to.
+//!
+//! The caller checks the arguments against their types, and passes each as the words of the
+//! encoding that inference gives its parameter. A rule also takes whether a sequence in it may
+//! leave its changes in place.
 
-use rasm_semantics::{Body, FunctionId, Kind, Operator, Part, Role, RuleForm, TermForm, Type};
+use rasm_semantics::{Body, FunctionId, Operator, Part, Role, RuleForm, TermForm, VariableId};
 
-use super::convert::RESULT;
-use super::{Lower, Scope, Val};
+use super::fit::Contents;
+use super::placement::Placement;
+use super::value::Vals;
+use super::{Arenas, Lower, Scope, Val};
+use crate::analysis::Query;
 use crate::build::Branching;
-use crate::ir::{Address, Area, Binary, Callee, Helper, Linkage, Operand, Register, Stmt};
+use crate::ir::{Address, Area, Binary, Callee, Linkage, Operand, Register, helper};
+use crate::layout::Encoding;
 use crate::{Pass, Plan, Unit};
 
 /// Nothing more is inlined into a routine of this many terms and rules, unless it has to be.
@@ -14,35 +22,27 @@ const CROWDED: u64 = 3000;
 const LARGEST_INLINED_RULE: u64 = 400;
 
 /// The unit of a named rule, or of a derived or static function.
-pub(crate) fn function<'a>(plan: &'a Plan<'a>, function: FunctionId) -> Unit {
+pub(crate) fn function(plan: &Plan, function: FunctionId) -> Unit {
     let declared = &plan.program[function];
-    let mut lower =
-        Lower::new(plan, function, declared.body().expect("only what has a body is called"));
-    let body = lower.body_of(function);
-    lower.routine(linkage(body), |this| {
-        let arguments = declared.parameters.iter().map(|_| [(); 2].map(|()| this.b.parameter()));
-        let arguments: Vec<[Operand; 2]> = arguments.collect();
-        let arguments: Vec<Val> = arguments.into_iter().map(|words| this.returned(words)).collect();
-        let depth = calls_others(plan, body).then(|| this.descend());
-        let result = this.releasing(|this| this.expand(function, &arguments));
-        depth.inspect(|&depth| this.b.store(Register::Depth, depth));
-        this.give(result);
-    });
-    lower.finish()
+    let body = declared.body().expect("only what has a body is called");
+    Lower::unit(plan, &Arenas::default(), function, body, |this| {
+        this.routine(linkage(body), |this| this.called(function));
+    })
 }
 
-pub(crate) fn raised<'a>(plan: &'a Plan<'a>, body: &'a Body, parameters: usize) -> Unit {
-    let mut lower = Lower::new(plan, Plan::RAISED, body);
-    lower.routine(Linkage::Exported, |this| {
-        for parameter in 0..parameters {
-            let words = [0, 1]
-                .map(|word| this.b.load(Address::word(Area::Arguments, 2 * parameter + word)));
-            this.scope.values[parameter] = Some(this.returned(words));
-        }
-        let result = this.releasing(|this| this.part(body.root));
-        this.give(result);
-    });
-    lower.finish()
+pub(crate) fn raised(plan: &Plan, body: &Body, parameters: usize) -> Unit {
+    Lower::unit(plan, &Arenas::default(), Plan::RAISED, body, |this| {
+        this.routine(Linkage::Exported, |this| {
+            for parameter in 0..parameters {
+                let words = [0, 1]
+                    .map(|word| this.b.load(Address::word(Area::Arguments, 2 * parameter + word)));
+                this.scope.values[parameter] = Some(this.untagged(words));
+            }
+            let result = this.releasing(|this| this.part(body.root));
+            let words = this.tagged(result);
+            this.b.give(words.into());
+        });
+    })
 }
 
 fn linkage(body: &Body) -> Linkage {
@@ -60,9 +60,43 @@ fn calls_others(plan: &Plan, body: &Body) -> bool {
         })
 }
 
-impl Lower<'_> {
+impl<'a> Lower<'a> {
+    /// The routine that other units call for `function`.
+    fn called(&mut self, function: FunctionId) {
+        let body = self.body_of(function);
+        let arity = self.program[function].parameters.len();
+        let parameter = |position| {
+            let encoding = self.inferred(Query::Parameter(function, position));
+            let words: Contents = (0..encoding.width()).map(|_| self.b.parameter()).collect();
+            self.received(&words, encoding)
+        };
+        let parameters: Vals = (0..arity).map(parameter).collect();
+        if linkage(body) == Linkage::Rule {
+            let may_stay = self.b.parameter();
+            self.here.placement = Placement::provided(self.b.is_set(may_stay));
+        }
+        let depth = calls_others(self.plan, body).then(|| self.descend());
+        let encoding =
+            (linkage(body) == Linkage::Term).then(|| self.inferred(Query::Result(function)));
+        let result = self.releasing(|this| {
+            let result = this.expand(function, &parameters);
+            encoding.map_or(result, |encoding| this.coerce(result, encoding))
+        });
+        depth.inspect(|&depth| self.b.store(Register::Depth, depth));
+        let words = encoding.map_or(Contents::new(), |encoding| self.words_of(result, encoding));
+        self.b.give(words.into_vec());
+    }
+
+    /// The value whose words other code has passed.
+    pub(super) fn received(&mut self, words: &[Operand], encoding: &'a Encoding) -> Val<'a> {
+        let bounded =
+            |(&own, word): (&Operand, crate::layout::Word)| self.b.bounded(own, word.into());
+        let words: Contents = words.iter().zip(encoding.words()).map(bounded).collect();
+        self.decoded(encoding, &words)
+    }
+
     /// A term, or a rule with `undef` as its value.
-    pub(super) fn part(&mut self, part: Part) -> Val {
+    pub(super) fn part(&mut self, part: Part) -> Val<'a> {
         match part {
             Part::Term(term) => self.term(term),
             Part::Rule(rule) => {
@@ -70,11 +104,6 @@ impl Lower<'_> {
                 Val::Undef
             }
         }
-    }
-
-    pub(super) fn give(&mut self, result: Val) {
-        let words = self.tagged(result);
-        self.b.push(Stmt::Return(words));
     }
 
     /// Counts one more level of calls, and gives the depth to put back afterwards.
@@ -91,12 +120,13 @@ impl Lower<'_> {
 
     /// Stops if there is too little stack for another call.
     pub(super) fn watch_stack(&mut self) {
-        let (top, limit) = (self.b.stack_address(), self.b.load(Register::StackLimit));
+        let top = self.b.stack_address();
+        let limit = self.b.load(Register::StackLimit);
         let is_out = self.b.binary(Binary::Less, top, limit);
-        self.when(is_out, |this| _ = this.helper(Helper::OutOfStack, &[], &[]));
+        self.when(is_out, |this| _ = this.call(helper::out_of_stack()));
     }
 
-    /// Whether [`call`](Self::call) can be used. A raised tree has no units to call.
+    /// Whether [`call_declared`](Self::call_declared) can be used. A raised tree has no units to call.
     pub(super) fn can_call(&self, function: FunctionId) -> bool {
         !self.is_raised()
             || self.program[function].body().is_none()
@@ -104,79 +134,91 @@ impl Lower<'_> {
     }
 
     /// Calls any declared function or named rule.
-    pub(super) fn call(&mut self, function: FunctionId, arguments: &[Val]) -> Val {
-        let declared = &self.program[function];
-        let body = match &declared.role {
+    pub(super) fn call_declared(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
+        let body = match &self.program[function].role {
             Role::Controlled(_) | Role::Monitored(_) => return self.read(function, arguments),
-            Role::Constant(value) => return self.constant(function, value),
+            Role::Constant(value) => return self.named_constant(function, value),
             Role::Extern => {
-                return self.helper_value(Helper::Extern, &[function.into()], arguments);
+                let arguments = self.all_tagged(arguments);
+                let result = self.call(helper::call_extern(function, &arguments));
+                return self.untagged(result);
             }
             Role::Derived(body) | Role::Static(body) | Role::Invariant(body) | Role::Rule(body) => {
                 body
             }
         };
-        if self.inlines(function, linkage(body)) {
-            return self.expand(function, arguments);
+        let admit =
+            |(position, &argument)| self.admit(argument, &self.parameter_type(function, position));
+        let (verdicts, parameters): (Vec<Operand>, Vals) =
+            arguments.iter().enumerate().map(admit).unzip();
+        let are_admitted = self.b.all(verdicts);
+        let call = |this: &mut Self| match this.inlines(function, linkage(body)) {
+            true => this.expand(function, &parameters),
+            false => this.call_unit(function, &parameters),
+        };
+        if linkage(body) == Linkage::Rule {
+            self.b.check(are_admitted);
+            return call(self);
+        } else if self.b.known(are_admitted) == Operand::TRUE {
+            return call(self);
         }
-        self.unit.callees.push(function);
-        let words = arguments.iter().flat_map(|&argument| self.tagged(argument)).collect();
-        let result = self.call_routine(Callee::Unit(function, linkage(body)), words);
-        let result = self.refined(result, &Kind::of(&declared.result));
-        self.here.holds += u64::from(linkage(body) == Linkage::Term && result.tag().is_none());
-        result
+        let encoding = self.inferred(Query::Result(function));
+        self.provided(are_admitted, encoding, call)
     }
 
-    pub(super) fn call_routine(&mut self, callee: Callee, arguments: Vec<Operand>) -> Val {
-        let here = &mut self.here;
-        (here.dirt, here.charges, here.escapes) =
-            (here.dirt + 1, here.charges + 1, here.escapes + 1);
-        let results = self.b.call(callee, arguments);
-        self.returned(results)
+    /// Calls the unit of `function` with arguments that are of their types.
+    pub(super) fn call_unit(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
+        let body = self.program[function].body().expect("only what has a body has a unit");
+        self.unit.callees.push(function);
+        let mut words = Vec::new();
+        for (position, &argument) in arguments.iter().enumerate() {
+            let encoding = self.inferred(Query::Parameter(function, position));
+            words.extend(self.words_of(argument, encoding));
+        }
+        if linkage(body) == Linkage::Rule {
+            words.push(self.hand_placement_to(function));
+            self.call_any(Callee::Unit(function, Linkage::Rule), words, 0);
+            return Val::Undef;
+        }
+        let encoding = self.inferred(Query::Result(function));
+        let results = self.call_any(Callee::Unit(function, Linkage::Term), words, encoding.width());
+        self.received(&results, encoding)
     }
 
     fn inlines(&self, function: FunctionId, linkage: Linkage) -> bool {
-        let (calls, here) = (&self.plan.calls, &self.here);
-        let is_welcome = self.runs(Pass::Inline) && here.size < CROWDED;
+        let calls = &self.plan.calls;
+        let is_welcome = self.runs(Pass::Inline) && self.here.size < CROWDED;
         match linkage {
             _ if calls.closes_cycle(function) => false,
             // Another unit would not find these updates where they are kept.
             Linkage::Rule if self.is_raised() || self.keeps_updates() => true,
             // Outside loops a call costs little, and a rewrite of the rule spares its caller.
             Linkage::Rule => {
-                is_welcome && !here.trips.is_empty() && calls.size(function) <= LARGEST_INLINED_RULE
+                is_welcome
+                    && self.here.nest.depth() > 0
+                    && calls.size(function) <= LARGEST_INLINED_RULE
             }
             _ => {
-                calls.is_small_term(function) && (is_welcome || here.is_sealed || self.is_raised())
+                calls.is_small_term(function)
+                    && (is_welcome || self.here.is_sealed || self.is_raised())
             }
         }
     }
 
-    /// The body of `function`, between the checks of its types.
-    fn expand(&mut self, function: FunctionId, arguments: &[Val]) -> Val {
-        let (body, declared) = (self.body_of(function), &self.program[function]);
-        let (mut are_admitted, mut parameters) = (Operand::TRUE, Vec::new());
-        for (position, &argument) in arguments.iter().enumerate() {
-            let (is_admitted, parameter) = self.admit(argument, function, position as i64);
-            are_admitted = self.b.and(are_admitted, is_admitted);
-            parameters.push(parameter);
+    /// The body of `function` for arguments that are of their types, with the check of its result.
+    pub(super) fn expand(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
+        let body = self.body_of(function);
+        let bindable = |(position, &argument)| {
+            self.bindable(argument, VariableId::new(position), body, body.root)
+        };
+        let parameters: Vals = arguments.iter().enumerate().map(bindable).collect();
+        let result = self
+            .in_scope(Scope::new(function, body).with_parameters(&parameters), |this| {
+                this.part(body.root)
+            });
+        match body.root {
+            Part::Term(_) => self.admitted(result, &self.result_type(function)),
+            Part::Rule(_) => result,
         }
-        let scope = || Scope::new(function, body).with_parameters(&parameters);
-        let Part::Term(term) = body.root else {
-            self.b.check(are_admitted);
-            return self.in_scope(scope(), |this| this.part(body.root));
-        };
-        let kind = if declared.result == Type::Any {
-            body[term].kind.clone()
-        } else {
-            Kind::of(&declared.result)
-        };
-        self.either(are_admitted, &kind, |this, are_admitted| {
-            if !are_admitted {
-                return Val::Undef;
-            }
-            let result = this.in_scope(scope(), |this| this.term(term));
-            this.admitted(result, function, RESULT)
-        })
     }
 }

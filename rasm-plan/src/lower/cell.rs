@@ -1,198 +1,146 @@
-//! Values in their stored form.
+//! Where the words of a value are kept: in the store, in the log, or in variables.
 
 use rasm_semantics::FunctionId;
+use smallvec::SmallVec;
 
-use super::convert::RESULT;
+use super::fit::Contents;
 use super::{Lower, Val};
-use crate::build::Interval;
 use crate::ir::{Address, Area, Array, Operand, Ty, Unary, Var};
-use crate::layout::{Element, Encoding, Shape, Tag, payload_word, tag_word};
+use crate::layout::{Element, Encoding, Shape, Word, first_word};
 
-/// Where one number is kept.
+/// Where one word is kept.
 #[derive(Clone, Copy)]
-pub(super) enum Holder {
+enum Holder {
     Var(Var),
     Element(Address),
 }
 
-/// Where one value is kept. Only some encodings use the tag.
-#[derive(Clone, Copy)]
-pub(super) struct Cell {
-    pub(super) encoding: Encoding,
-    payload: Holder,
-    tag: Holder,
+/// Where one value is kept.
+#[derive(Clone)]
+pub(super) struct Cell<'a> {
+    pub(super) encoding: &'a Encoding,
+    holders: SmallVec<[Holder; 2]>,
 }
 
-/// The payload and the tag of a [`Cell`].
-pub(super) type Contents = [Operand; 2];
-
-impl Cell {
-    /// Its twin in the next state.
-    pub(super) fn next(self) -> Self {
-        let next = |holder| match holder {
-            Holder::Element(address) => {
-                Holder::Element(Address { array: address.array.next(), ..address })
-            }
-            var => var,
+impl<'a> Cell<'a> {
+    /// Consecutive 64-bit words, from `first` on.
+    pub(super) fn of_words(encoding: &'a Encoding, first: Address) -> Self {
+        let holder = |(position, word): (usize, Word)| {
+            let array =
+                Array { bounds: word.bounds(), len: first.array.len + position, ..first.array };
+            Holder::Element(Address { array, ..first.plus(position) })
         };
-        Self { payload: next(self.payload), tag: next(self.tag), ..self }
+        Self { encoding, holders: encoding.words().into_iter().enumerate().map(holder).collect() }
+    }
+
+    /// Its variables.
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> {
+        self.holders
+            .iter()
+            .filter_map(|holder| if let Holder::Var(var) = holder { Some(*var) } else { None })
     }
 }
 
-/// What the payload and the tag of an encoding range over.
-fn bounds(encoding: Encoding) -> [Interval; 2] {
-    match encoding {
-        Encoding::Ordinal(ordinal) | Encoding::Optional(ordinal) => {
-            [ordinal.numbers(), Interval::BOOL]
-        }
-        Encoding::Float(_) | Encoding::Tagged => {
-            [Interval::ALL, Interval::new(0, Tag::Boxed as i64)]
-        }
-    }
-}
-
-impl Lower<'_> {
-    /// The arrays of the payloads and the tags of a function that has arguments.
-    pub(super) fn arrays(&self, function: FunctionId) -> [Array; 2] {
-        let layout = self.layout(function);
-        let (len, [payloads, tags]) = (layout.cells().unwrap_or(1), bounds(layout.encoding));
-        let array = |area, element, range: Interval| Array {
-            area,
-            element,
-            len,
-            bounds: (range.low, range.high),
-        };
-        [
-            array(Area::Payloads(function), layout.encoding.element(), payloads),
-            array(Area::Tags(function), Element::U8, tags),
-        ]
-    }
-
+impl<'a> Lower<'a> {
     /// A cell of the store.
-    pub(super) fn stored_cell(&self, function: FunctionId, position: Operand) -> Cell {
+    pub(super) fn stored_cell(&self, function: FunctionId, position: Operand) -> Cell<'a> {
         let layout = self.layout(function);
-        let [payload, tag] = if layout.shape == Shape::Scalar {
-            let word = |position, range: Interval| {
-                let address = Address::word(Area::Words, position);
-                Address {
-                    array: Array { bounds: (range.low, range.high), ..address.array },
-                    ..address
-                }
+        match layout.shape {
+            Shape::Scalar => {
+                Cell::of_words(&layout.encoding, Address::word(Area::Words, first_word(function)))
+            }
+            _ => self.cell_of_columns(function, position, Area::Column),
+        }
+    }
+
+    /// A cell of a function's second buffer.
+    pub(super) fn next_cell(&self, function: FunctionId, position: Operand) -> Cell<'a> {
+        self.cell_of_columns(function, position, Area::NextColumn)
+    }
+
+    fn cell_of_columns(
+        &self,
+        function: FunctionId,
+        position: Operand,
+        area: fn(FunctionId, u8) -> Area,
+    ) -> Cell<'a> {
+        let layout = self.layout(function);
+        let len = layout.cells().unwrap_or(1);
+        let holder = |(word, column): (Word, u8)| {
+            let array = Array {
+                area: area(function, column),
+                element: word.element(),
+                len,
+                bounds: word.bounds(),
             };
-            let [payload, tag] = bounds(layout.encoding);
-            [word(payload_word(function), payload), word(tag_word(function), tag)]
-        } else {
-            self.arrays(function).map(|array| array.at(position))
+            Holder::Element(array.at(position))
         };
         Cell {
-            encoding: layout.encoding,
-            payload: Holder::Element(payload),
-            tag: Holder::Element(tag),
+            encoding: &layout.encoding,
+            holders: layout.encoding.words().into_iter().zip(0..).map(holder).collect(),
         }
     }
 
     /// The cell that has the present value of a location.
-    pub(super) fn cell(&self, function: FunctionId, position: Operand) -> Cell {
+    pub(super) fn cell(&self, function: FunctionId, position: Operand) -> Cell<'a> {
         self.here
             .current
             .get(&function)
-            .copied()
+            .cloned()
             .unwrap_or_else(|| self.stored_cell(function, position))
     }
 
+    /// New variables for a value.
+    pub(super) fn new_cell(&mut self, encoding: &'a Encoding) -> Cell<'a> {
+        let holder = |word: Word| {
+            let ty = if word == Word::Float { Ty::Float } else { Ty::Int };
+            Holder::Var(self.b.var_within(ty, word.into()))
+        };
+        Cell { encoding, holders: encoding.words().into_iter().map(holder).collect() }
+    }
+
     /// New variables, which start with what `cell` has.
-    pub(super) fn copy_of(&mut self, cell: Cell) -> Cell {
-        let ty = if matches!(cell.encoding, Encoding::Float(_)) { Ty::Float } else { Ty::Int };
-        let [payloads, tags] = bounds(cell.encoding);
-        let (payload, tag) = (self.b.var_within(ty, payloads), self.b.var_within(Ty::Int, tags));
-        let copy = Cell { payload: Holder::Var(payload), tag: Holder::Var(tag), ..cell };
-        self.copy(cell, copy);
+    pub(super) fn copy_of(&mut self, cell: &Cell<'a>) -> Cell<'a> {
+        let copy = self.new_cell(cell.encoding);
+        self.copy(cell, &copy);
         copy
     }
 
-    pub(super) fn copy(&mut self, from: Cell, to: Cell) {
+    /// Copies between cells of one encoding.
+    pub(super) fn copy(&mut self, from: &Cell<'a>, to: &Cell<'a>) {
         let contents = self.contents(from);
-        self.fill(to, contents);
+        self.fill(to, &contents);
     }
 
-    pub(super) fn fetch(&mut self, holder: Holder) -> Operand {
-        match holder {
-            Holder::Var(var) => self.b.get(var),
-            Holder::Element(address) => self.b.load(address),
-        }
-    }
-
-    pub(super) fn hold(&mut self, holder: Holder, number: Operand) {
-        match holder {
-            Holder::Var(var) => self.b.set(var, number),
-            Holder::Element(address)
-                if self.b.ty(number) == Ty::Float && address.array.element != Element::F64 =>
-            {
-                let bits = self.b.unary(Unary::ToBits, number);
-                self.b.store(address, bits);
-            }
-            Holder::Element(address) => self.b.store(address, number),
-        }
-    }
-
-    pub(super) fn contents(&mut self, cell: Cell) -> Contents {
-        let mut payload = self.fetch(cell.payload);
-        if matches!(cell.encoding, Encoding::Float(_)) && self.b.ty(payload) == Ty::Int {
-            payload = self.b.unary(Unary::FromBits, payload);
-        }
-        [payload, if cell.encoding.has_tag() { self.fetch(cell.tag) } else { Operand::ZERO }]
-    }
-
-    pub(super) fn fill(&mut self, cell: Cell, [payload, tag]: Contents) {
-        self.hold(cell.payload, payload);
-        if cell.encoding.has_tag() {
-            self.hold(cell.tag, tag);
-        }
-    }
-
-    /// Likewise, from two integers that the runtime has kept.
-    pub(super) fn fill_from_words(&mut self, cell: Cell, [payload, tag]: [Operand; 2]) {
-        let [payloads, tags] = bounds(cell.encoding);
-        let payload = match cell.encoding {
-            Encoding::Float(_) => self.b.unary(Unary::FromBits, payload),
-            _ => self.b.bounded(payload, payloads),
+    pub(super) fn contents(&mut self, cell: &Cell<'a>) -> Contents {
+        let fetch = |(holder, word): (&Holder, Word)| {
+            let fetched = match *holder {
+                Holder::Var(var) => self.b.get(var),
+                Holder::Element(address) => self.b.load(address),
+            };
+            let is_bits = word == Word::Float && self.b.ty(fetched) == Ty::Int;
+            if is_bits { self.b.unary(Unary::FromBits, fetched) } else { fetched }
         };
-        let tag = self.b.bounded(tag, tags);
-        self.fill(cell, [payload, tag]);
+        cell.holders.iter().zip(cell.encoding.words()).map(fetch).collect()
     }
 
-    /// The value of a cell, though without a handle if it is boxed.
-    pub(super) fn decoded(&mut self, encoding: Encoding, [payload, tag]: Contents) -> Val {
-        match encoding {
-            Encoding::Ordinal(ordinal) => self.numbered(ordinal.tag, payload, Operand::TRUE),
-            Encoding::Optional(ordinal) => {
-                let defined = self.b.is_set(tag);
-                self.numbered(ordinal.tag, payload, defined)
-            }
-            Encoding::Float(is_optional) => {
-                self.here.canonical.insert(payload);
-                Val::Float { number: payload, is_defined: !is_optional }
-            }
-            Encoding::Tagged => self.simplified(Val::Tagged { tag, payload }),
-        }
+    pub(super) fn value_in(&mut self, cell: &Cell<'a>) -> Val<'a> {
+        let contents = self.contents(cell);
+        let value = self.decoded(cell.encoding, &contents);
+        self.simplified(value)
     }
 
-    /// The contents for `value`, which must be of the type of `function`, and not boxed.
-    pub(super) fn encoded(&mut self, function: FunctionId, value: Val) -> Contents {
-        let value = self.admitted(value, function, RESULT);
-        match self.layout(function).encoding {
-            Encoding::Ordinal(ordinal) | Encoding::Optional(ordinal) => {
-                let ([number, _], defined) = (self.ordinal(value, ordinal), self.is_defined(value));
-                [number, self.b.unary(Unary::Count, defined)]
-            }
-            Encoding::Float(_) => {
-                let number = self.double(value);
-                [self.canonical(number), Operand::ZERO]
-            }
-            Encoding::Tagged => {
-                let ([tag, payload], is_boxed) = (self.tagged(value), self.is_boxed(value));
-                self.b.check_if(is_boxed, Operand::FALSE);
-                [payload, tag]
+    pub(super) fn fill(&mut self, cell: &Cell<'a>, contents: &[Operand]) {
+        for (&holder, &word) in cell.holders.iter().zip(contents) {
+            match holder {
+                Holder::Var(var) => self.b.set(var, word),
+                Holder::Element(address)
+                    if self.b.ty(word) == Ty::Float && address.array.element != Element::F64 =>
+                {
+                    let bits = self.b.unary(Unary::ToBits, word);
+                    self.b.store(address, bits);
+                }
+                Holder::Element(address) => self.b.store(address, word),
             }
         }
     }

@@ -1,14 +1,11 @@
-//! From one form of a value to another, and whether a value is of a type.
+//! From one form of a number or a truth value to another, and to and from the tagged form.
 
-use rasm_semantics::{FunctionId, Kind, Type};
+use rasm_semantics::{Builtin, Kind};
 
 use super::{Lower, Val};
 use crate::build::Interval;
-use crate::ir::{Binary, Helper, Operand, Unary};
-use crate::layout::{Ordinal, Tag};
-
-/// The result type of a function, in place of the position of a parameter.
-pub(super) const RESULT: i64 = -1;
+use crate::ir::{Binary, Operand, Unary};
+use crate::layout::{Encoding, Ordinal, Tag};
 
 impl Ordinal {
     pub(super) fn numbers(self) -> Interval {
@@ -16,27 +13,35 @@ impl Ordinal {
     }
 }
 
-impl Lower<'_> {
-    pub(super) fn is_defined(&mut self, value: Val) -> Operand {
+impl<'a> Lower<'a> {
+    pub(super) fn is_defined(&mut self, value: Val<'a>) -> Operand {
         match value {
             Val::Undef => Operand::FALSE,
-            Val::Float { is_defined: true, .. } => Operand::TRUE,
-            Val::Bool { defined, .. } | Val::Ordinal { defined, .. } => self.b.known(defined),
+            Val::Float { is_defined: true, .. } | Val::Constant(_) | Val::Listed(..) => {
+                Operand::TRUE
+            }
             Val::Float { number, .. } => self.b.equal(number, number),
             Val::Tagged { tag, .. } => self.b.is_set(tag),
+            Val::Edited(edited) => self.b.known(edited.defined),
+            Val::Bool { defined, .. }
+            | Val::Ordinal { defined, .. }
+            | Val::Tuple { defined, .. }
+            | Val::Bits { defined, .. }
+            | Val::Range { defined, .. }
+            | Val::Object { defined, .. } => self.b.known(defined),
         }
     }
 
-    pub(super) fn is_undef(&mut self, value: Val) -> Operand {
+    pub(super) fn are_defined(&mut self, values: &[Val<'a>]) -> Operand {
+        values.iter().fold(Operand::TRUE, |all, &value| {
+            let defined = self.is_defined(value);
+            self.b.and(all, defined)
+        })
+    }
+
+    pub(super) fn is_undef(&mut self, value: Val<'a>) -> Operand {
         let defined = self.is_defined(value);
         self.b.not(defined)
-    }
-
-    pub(super) fn is_boxed(&mut self, value: Val) -> Operand {
-        match value {
-            Val::Tagged { tag, .. } => self.b.equal(tag, Tag::Boxed),
-            _ => Operand::FALSE,
-        }
     }
 
     /// `number`, but `0.0` for `-0.0`.
@@ -54,8 +59,9 @@ impl Lower<'_> {
             || self.here.canonical.contains(&number)
     }
 
-    pub(super) fn tagged(&mut self, value: Val) -> [Operand; 2] {
-        let (tag, payload) = match value {
+    /// The tag and the payload of `value`, which may take a temporary object.
+    pub(super) fn tagged(&mut self, value: Val<'a>) -> [Operand; 2] {
+        let (tag, payload) = match self.force(value) {
             Val::Undef => return [Operand::ZERO; 2],
             Val::Tagged { tag, payload } => return [tag, payload],
             Val::Bool { truth, .. } => (Tag::Bool, self.b.unary(Unary::Count, truth)),
@@ -64,44 +70,57 @@ impl Lower<'_> {
                 let number = self.canonical(number);
                 (Tag::Float, self.b.unary(Unary::ToBits, number))
             }
+            Val::Object { handle, .. } => (Tag::Boxed, handle),
+            Val::Constant(known) => (Tag::Boxed, self.pooled(known, &Encoding::TAGGED)),
+            Val::Range { first, last, defined } => {
+                let ends = [first, last].map(|end| Val::int(end, defined));
+                (Tag::Boxed, self.apply_in_runtime(Builtin::RangeInclusive, &ends).operands()[1])
+            }
+            compound => {
+                let (_, boxed) = self.converted(compound, &Encoding::TAGGED);
+                (Tag::Boxed, boxed.operands()[1])
+            }
         };
         let defined = self.is_defined(value);
         [tag.into(), payload].map(|word| self.b.select(defined, word, 0))
     }
 
+    /// The tags and the payloads of `values`, one after the other.
+    pub(super) fn all_tagged(&mut self, values: &[Val<'a>]) -> Vec<Operand> {
+        values.iter().flat_map(|&value| self.tagged(value)).collect()
+    }
+
+    /// The value of a tag and a payload that other code has given.
+    pub(super) fn untagged(&mut self, [tag, payload]: [Operand; 2]) -> Val<'a> {
+        Val::Tagged { tag: self.b.narrowed(tag, Interval::new(0, Tag::Boxed as i64)), payload }
+    }
+
     /// `value` without its tag, if that is known.
-    pub(super) fn simplified(&mut self, value: Val) -> Val {
+    pub(super) fn simplified(&mut self, value: Val<'a>) -> Val<'a> {
         let Val::Tagged { tag, .. } = value else { return value };
-        let known = self.b.range(tag).single().and_then(|tag| Tag::ALL.get(tag as usize));
-        match known {
+        match self.b.range(tag).single().and_then(|tag| Tag::ALL.get(tag as usize)) {
             Some(Tag::Undef) => Val::Undef,
-            Some(Tag::Reserve | Tag::Boxed) | None => value,
+            Some(Tag::Boxed) | None => value,
             Some(&tag) => self.view(value, tag),
         }
     }
 
-    /// `value` where it has `tag`, which is that of a number or a truth value, and elsewhere `undef`.
-    pub(super) fn view(&mut self, value: Val, tag: Tag) -> Val {
+    /// `value` where it has `tag`, which is not that of a box, and elsewhere `undef`.
+    pub(super) fn view(&mut self, value: Val<'a>, tag: Tag) -> Val<'a> {
         let (defined, payload) = match value {
             _ if value.tag() == Some(tag) => return value,
             Val::Tagged { tag: own, payload } => (self.b.equal(own, tag), payload),
             _ => (Operand::FALSE, Operand::ZERO),
         };
-        match tag {
-            Tag::Bool => {
-                let truth = self.b.is_set(payload);
-                Val::Bool { truth: self.b.and(defined, truth), defined }
-            }
-            Tag::Float => {
-                let number = self.b.unary(Unary::FromBits, payload);
-                self.only_if(Val::Float { number, is_defined: true }, defined)
-            }
-            _ => Val::Ordinal { tag, number: payload, defined },
+        if tag == Tag::Float {
+            let number = self.b.unary(Unary::FromBits, payload);
+            return self.only_if(Val::Float { number, is_defined: true }, defined);
         }
+        self.numbered(tag, payload, defined)
     }
 
     /// Like [`view`](Self::view), but stops for a value of another kind.
-    pub(super) fn expect(&mut self, value: Val, tag: Tag) -> Val {
+    pub(super) fn expect(&mut self, value: Val<'a>, tag: Tag) -> Val<'a> {
         let viewed = self.view(value, tag);
         if value.tag() != Some(tag) {
             let is_defined = self.is_defined(value);
@@ -115,24 +134,24 @@ impl Lower<'_> {
     }
 
     /// `value` as a truth value: whether it is `true`, and whether it is defined.
-    pub(super) fn truth(&mut self, value: Val) -> [Operand; 2] {
+    pub(super) fn truth(&mut self, value: Val<'a>) -> [Operand; 2] {
         let operands = self.expect(value, Tag::Bool).operands();
         [operands[0], operands[1]]
     }
 
     /// `value` as an `Int`, with 0 for `undef`; and whether it is defined.
-    pub(super) fn integer(&mut self, value: Val) -> [Operand; 2] {
+    pub(super) fn integer(&mut self, value: Val<'a>) -> [Operand; 2] {
         let operands = self.expect(value, Tag::Int).operands();
         [self.b.select(operands[1], operands[0], 0), self.b.known(operands[1])]
     }
 
     /// `value` as a double.
-    pub(super) fn double(&mut self, value: Val) -> Operand {
+    pub(super) fn double(&mut self, value: Val<'a>) -> Operand {
         self.expect(value, Tag::Float).operands()[0]
     }
 
     /// The number of `value` among those of `of`, and whether it has one.
-    pub(super) fn ordinal(&mut self, value: Val, of: Ordinal) -> [Operand; 2] {
+    pub(super) fn ordinal(&mut self, value: Val<'a>, of: Ordinal) -> [Operand; 2] {
         let operands = self.view(value, of.tag).operands();
         let number =
             if of.tag == Tag::Bool { self.b.unary(Unary::Count, operands[0]) } else { operands[0] };
@@ -141,7 +160,7 @@ impl Lower<'_> {
     }
 
     /// The value with this number.
-    pub(super) fn numbered(&mut self, tag: Tag, number: Operand, defined: Operand) -> Val {
+    pub(super) fn numbered(&mut self, tag: Tag, number: Operand, defined: Operand) -> Val<'a> {
         if tag != Tag::Bool {
             return Val::Ordinal { tag, number, defined };
         }
@@ -150,72 +169,59 @@ impl Lower<'_> {
     }
 
     /// `value` where `condition` holds, and elsewhere `undef`.
-    pub(super) fn only_if(&mut self, value: Val, condition: Operand) -> Val {
-        match value {
-            _ if self.b.known(condition) == Operand::TRUE => value,
-            Val::Undef | Val::Bool { .. } => value.map(|operand| self.b.and(operand, condition)),
-            Val::Ordinal { tag, number, defined } => {
-                Val::Ordinal { tag, number, defined: self.b.and(defined, condition) }
-            }
-            Val::Float { number, .. } => {
+    pub(super) fn only_if(&mut self, value: Val<'a>, condition: Operand) -> Val<'a> {
+        match (self.b.known(condition), value) {
+            (Operand::TRUE, _) | (_, Val::Undef) => value,
+            (_, Val::Bool { .. }) => self.map(value, &mut |this, own| this.b.and(own, condition)),
+            (_, Val::Float { number, .. }) => {
                 Val::float(self.b.select(condition, number, Operand::float(f64::NAN)))
             }
-            Val::Tagged { .. } => value.map(|operand| self.b.select(condition, operand, 0)),
+            (_, Val::Tagged { .. }) => {
+                self.map(value, &mut |this, own| this.b.select(condition, own, 0))
+            }
+            (_, Val::Constant(_) | Val::Listed(..) | Val::Edited(_)) => {
+                let built = self.materialised(value);
+                self.only_if(built, condition)
+            }
+            _ => {
+                let own = self.is_defined(value);
+                let defined = self.b.and(own, condition);
+                self.defined_if(value, defined)
+            }
+        }
+    }
+
+    /// `value` with another operand for whether it is defined, which must imply the present one
+    /// wherever the value is used.
+    pub(super) fn defined_if(&mut self, value: Val<'a>, defined: Operand) -> Val<'a> {
+        match value {
+            Val::Bool { truth, .. } => Val::Bool { truth, defined },
+            Val::Ordinal { tag, number, .. } => Val::Ordinal { tag, number, defined },
+            Val::Float { number, .. } if defined == Operand::TRUE => {
+                Val::Float { number, is_defined: true }
+            }
+            Val::Tuple { parts, .. } => Val::Tuple { parts, defined },
+            Val::Bits { of, mask, .. } => Val::Bits { of, mask, defined },
+            Val::Range { first, last, .. } => Val::Range { first, last, defined },
+            Val::Object { sort, element, handle, .. } => {
+                Val::Object { sort, element, handle, defined }
+            }
+            other => other,
         }
     }
 
     /// `value`, of which the checker knows that it is of `kind`.
-    pub(super) fn refined(&mut self, value: Val, kind: &Kind) -> Val {
-        match (value, kind) {
-            (Val::Tagged { .. }, Kind::Bool) => self.expect(value, Tag::Bool),
-            (Val::Tagged { .. }, Kind::Int) => self.expect(value, Tag::Int),
-            (Val::Tagged { .. }, Kind::Float) => self.expect(value, Tag::Float),
-            (Val::Tagged { .. }, Kind::Enum(_)) => self.expect(value, Tag::Variant),
-            _ => self.simplified(value),
-        }
-    }
-
-    /// Whether `value` is of the type at `position` of `function`, and what it then is.
-    pub(super) fn admit(
-        &mut self,
-        value: Val,
-        function: FunctionId,
-        position: i64,
-    ) -> (Operand, Val) {
-        let declared = &self.program[function];
-        let of = declared.parameters.get(position as usize).unwrap_or(&declared.result);
-        let is_optional = matches!(of, Type::Optional(_));
-        let (is_proper, narrowed) = match (of.required(), Ordinal::of(of, &self.program.statics)) {
-            (Type::Any, _) => return (Operand::TRUE, value),
-            (_, Some(ordinal)) => {
-                let [number, has_one] = self.ordinal(value, ordinal);
-                let defined = if is_optional { has_one } else { Operand::TRUE };
-                let number = self.b.select(defined, number, ordinal.low);
-                (has_one, self.numbered(ordinal.tag, number, defined))
-            }
-            (Type::Float, _) => {
-                let viewed = self.view(value, Tag::Float);
-                let number = viewed.operands()[0];
-                (
-                    self.is_defined(viewed),
-                    if is_optional { viewed } else { Val::Float { number, is_defined: true } },
-                )
-            }
-            _ if value.tag().is_some() => (Operand::FALSE, Val::Undef),
-            _ => {
-                let [_, admits] =
-                    self.helper(Helper::Admits, &[function.into(), position.into()], &[value]);
-                (self.b.is_set(admits), value)
-            }
+    pub(super) fn refined(&mut self, value: Val<'a>, kind: &Kind) -> Val<'a> {
+        let tag = match kind {
+            _ if value.tag().is_some() => return value,
+            Kind::Bool => Tag::Bool,
+            Kind::Int => Tag::Int,
+            Kind::Float => Tag::Float,
+            Kind::String => Tag::String,
+            Kind::Symbol => Tag::Symbol,
+            Kind::Enum(_) => Tag::Variant,
+            _ => return self.simplified(value),
         };
-        let is_undef = if is_optional { self.is_undef(value) } else { Operand::FALSE };
-        (self.b.or(is_proper, is_undef), narrowed)
-    }
-
-    /// `value`, which must be of the type at `position` of `function`.
-    pub(super) fn admitted(&mut self, value: Val, function: FunctionId, position: i64) -> Val {
-        let (is_admitted, narrowed) = self.admit(value, function, position);
-        self.b.check(is_admitted);
-        narrowed
+        self.expect(value, tag)
     }
 }

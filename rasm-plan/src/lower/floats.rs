@@ -6,8 +6,8 @@ use super::{Lower, Val};
 use crate::ir::{Binary, Math, Operand, Unary};
 use crate::layout::Tag;
 
-impl Lower<'_> {
-    pub(super) fn on_floats(&mut self, builtin: Builtin, operands: &[Val]) -> Option<Val> {
+impl<'a> Lower<'a> {
+    pub(super) fn on_floats(&mut self, builtin: Builtin, operands: &[Val<'a>]) -> Option<Val<'a>> {
         use Builtin::*;
         let (first, last) = (
             self.expect(*operands.first()?, Tag::Float),
@@ -73,7 +73,7 @@ impl Lower<'_> {
         self.b.select(wins, number, other)
     }
 
-    fn rounded(&mut self, builtin: Builtin, a: Operand, defined: Operand) -> Val {
+    fn rounded(&mut self, builtin: Builtin, a: Operand, defined: Operand) -> Val<'a> {
         const BOUND: f64 = -(i64::MIN as f64);
         let whole = match builtin {
             Builtin::Floor => self.b.unary(Unary::Floor, a),

@@ -4,9 +4,11 @@ use rasm_semantics::{Bindings, Part, RuleForm, RuleId};
 use rasm_syntax::deeper;
 
 use super::bindings::Demand;
+use super::elements::Repeats;
+use super::placement::Placement;
 use super::{Lower, Val};
-use crate::build::Branching;
-use crate::ir::Helper;
+use crate::FallbackCause;
+use crate::ir::{Operand, helper};
 use crate::layout::Tag;
 
 impl<'a> Lower<'a> {
@@ -14,10 +16,10 @@ impl<'a> Lower<'a> {
         self.rules(&[rule]);
     }
 
-    /// Rules in parallel.
+    /// Rules in parallel, in their order.
     pub(super) fn rules(&mut self, rules: &[RuleId]) {
         for (position, &rule) in rules.iter().enumerate() {
-            if self.outlined_rules(&rules[position..]) {
+            if self.outlined_rules(&rules[position..], Self::rules) {
                 return;
             }
             self.here.size += 1;
@@ -34,26 +36,26 @@ impl<'a> Lower<'a> {
             }
             RuleForm::If(guard, then, otherwise) => {
                 let guard = self.guard(*guard);
-                self.branch(guard, |this, holds| this.rule(if holds { *then } else { *otherwise }));
+                self.alternatives(guard, |this, holds| {
+                    this.rule(if holds { *then } else { *otherwise })
+                });
             }
-            RuleForm::Par(rules) => self.rules(rules),
+            RuleForm::Par(rules) => self.parallel(rules),
             RuleForm::Forall(bindings, rule) => self.for_all(id, bindings, *rule),
             RuleForm::Let(variable, term, rule) => {
-                let value = self.term(*term);
-                self.with_variable(*variable, value, |this| this.rule(*rule));
+                self.with_let(*variable, *term, Part::Rule(*rule), |this| this.rule(*rule));
             }
             RuleForm::Import(variable, rule) => {
-                let [_, payload] = self.helper(Helper::Import, &[], &[]);
-                self.with_variable(
-                    *variable,
-                    Val::Tagged { tag: Tag::Reserve.into(), payload },
-                    |this| this.rule(*rule),
-                );
+                let number = self.call(helper::import());
+                let fresh = Val::Ordinal { tag: Tag::Symbol, number, defined: Operand::TRUE };
+                self.with_variable(*variable, fresh, |this| this.rule(*rule));
             }
-            RuleForm::Call(rule, terms) if !self.can_call(*rule) => _ = self.interpret(part),
+            RuleForm::Call(rule, _) if !self.can_call(*rule) => {
+                _ = self.interpret(part, FallbackCause::InRaisedTree)
+            }
             RuleForm::Call(rule, terms) => {
                 let arguments = self.terms(terms);
-                self.call(*rule, &arguments);
+                self.call_declared(*rule, &arguments);
             }
             RuleForm::Choose(bindings, rule, none) => {
                 self.choose(part, bindings, |this, found| {
@@ -67,13 +69,26 @@ impl<'a> Lower<'a> {
     }
 
     fn for_all(&mut self, whole: RuleId, bindings: &'a Bindings, rule: RuleId) {
-        let traits = self.traits(Part::Rule(whole));
-        let demand = Demand { is_ordered: traits.tells_order(), ..Demand::new(Part::Rule(whole)) };
+        let summary = self.summary(Part::Rule(whole));
+        // Assigning the same value twice is as good as once, but making the same edit is not.
+        let is_idempotent = !(summary.has_shared_updates
+            || summary.draws
+            || summary.has_sequence
+            || summary.is_reflective())
+            && !summary.targets.iter().any(|&target| self.layout(target).encoding.has_collection());
+        let demand = Demand {
+            repeats: if is_idempotent { Repeats::Either } else { Repeats::Once },
+            is_ordered: summary.tells_order(),
+            ..Demand::new(Part::Rule(whole))
+        };
         let stages = self.stages(bindings, demand.is_ordered);
-        self.hoisting(|this| {
-            if !this.spread(&stages, demand, &traits, rule) {
-                this.satisfy(&stages, demand, &mut |this| this.rule(rule));
-            }
+        // Each iteration lies beside all others.
+        self.placed(Placement::default(), |this| {
+            this.hoisting(|this| {
+                if !this.spread(&stages, demand, &summary, rule) {
+                    this.satisfy(&stages, demand, &mut |this| this.rule(rule));
+                }
+            });
         });
     }
 }

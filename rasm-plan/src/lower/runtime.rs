@@ -1,64 +1,34 @@
-//! Calls of the runtime, for boxed values and cold forms.
+//! Calls of the runtime and of the interpreter, and the fuel and the objects that a loop accounts for.
 
-use rasm_semantics::{Builtin, FunctionId, Kind, Part, RuleForm, TermForm, VariableId};
+use rasm_semantics::{Builtin, Part, RuleForm, TermForm, VariableId};
 
 use super::{Lower, Val};
-use crate::build::{Branching, Interval};
-use crate::ir::{Binary, Callee, Helper, Operand, Register};
-use crate::layout::Tag;
+use crate::build::Branching;
+use crate::ir::helper::{self, Call, Results};
+use crate::ir::{Binary, Callee, Effects, Operand, Register};
+use crate::{Fallback, FallbackCause};
 
-impl From<FunctionId> for Operand {
-    fn from(function: FunctionId) -> Self {
-        Self::index(function.index())
+impl<'a> Lower<'a> {
+    /// Calls a helper.
+    pub(super) fn call<R: Results>(&mut self, call: Call<R>) -> R {
+        let results = call.helper.signature().results;
+        R::from_words(&self.call_any(Callee::Helper(call.helper), call.arguments, results))
     }
-}
 
-impl Lower<'_> {
-    /// Calls `helper` with some integers and then some values.
-    pub(super) fn helper(
+    pub(super) fn call_any(
         &mut self,
-        helper: Helper,
-        integers: &[Operand],
-        values: &[Val],
-    ) -> [Operand; 2] {
-        let mut arguments = integers.to_vec();
-        values.iter().for_each(|&value| arguments.extend(self.tagged(value)));
-        self.here.dirt += 1;
-        self.here.holds += u64::from(helper.holds());
-        self.here.escapes += u64::from(matches!(
-            helper,
-            Helper::Term | Helper::Rule | Helper::RaiseTerm | Helper::RaiseRule
-        ));
-        self.b.call(Callee::Helper(helper), arguments)
+        callee: Callee,
+        arguments: Vec<Operand>,
+        results: usize,
+    ) -> Vec<Operand> {
+        self.here.effects |= callee.effects();
+        self.b.call(callee, arguments, results)
     }
 
-    /// Likewise, for a helper that gives a value.
-    pub(super) fn helper_value(
-        &mut self,
-        helper: Helper,
-        integers: &[Operand],
-        values: &[Val],
-    ) -> Val {
-        let results = self.helper(helper, integers, values);
-        self.returned(results)
-    }
-
-    pub(super) fn returned(&mut self, [tag, payload]: [Operand; 2]) -> Val {
-        Val::Tagged { tag: self.b.narrowed(tag, Interval::new(0, Tag::Boxed as i64)), payload }
-    }
-
-    /// Likewise, for a helper that gives a value that is known to be boxed.
-    pub(super) fn helper_box(
-        &mut self,
-        helper: Helper,
-        integers: &[Operand],
-        values: &[Val],
-    ) -> Val {
-        Val::Tagged { tag: Tag::Boxed.into(), payload: self.helper(helper, integers, values)[1] }
-    }
-
-    pub(super) fn apply_in_runtime(&mut self, builtin: Builtin, operands: &[Val]) -> Val {
-        self.helper_value(Helper::Apply, &[Operand::index(builtin as usize)], operands)
+    pub(super) fn apply_in_runtime(&mut self, builtin: Builtin, operands: &[Val<'a>]) -> Val<'a> {
+        let operands = self.all_tagged(operands);
+        let result = self.call(helper::apply(Operand::index(builtin as usize), &operands));
+        self.untagged(result)
     }
 
     /// Names `part` to the runtime.
@@ -67,26 +37,33 @@ impl Lower<'_> {
             Part::Term(term) => term.index(),
             Part::Rule(rule) => rule.index(),
         };
-        [self.scope.function.into(), Operand::index(number)]
+        [self.scope.function.index(), number].map(Operand::index)
+    }
+
+    pub(super) fn note_fallback(&mut self, part: Part, cause: FallbackCause) {
+        self.unit.fallbacks.push(Fallback { source: self.source_of(part), cause });
     }
 
     /// Has the interpreter evaluate one term or rule.
-    pub(super) fn interpret(&mut self, part: Part) -> Val {
-        let mut arguments = self.site(part).to_vec();
+    pub(super) fn interpret(&mut self, part: Part, cause: FallbackCause) -> Val<'a> {
+        self.note_fallback(part, cause);
+        let mut variables = Vec::new();
         for variable in self.free_variables(&[part]) {
-            arguments.push(Operand::index(variable.index()));
-            arguments.extend(self.tagged(self.variable(variable)));
+            variables.push(Operand::index(variable.index()));
+            variables.extend(self.tagged(self.variable(variable)));
         }
-        self.helper_value(
-            if matches!(part, Part::Term(_)) { Helper::Term } else { Helper::Rule },
-            &arguments,
-            &[],
-        )
+        if let Part::Rule(_) = part {
+            self.call(helper::rule(self.site(part), &variables));
+            return Val::Undef;
+        }
+        let result = self.call(helper::term(self.site(part), &variables));
+        self.untagged(result)
     }
 
     /// The variables that `wholes` may read, and do not bind.
     pub(super) fn free_variables(&self, wholes: &[Part]) -> Vec<VariableId> {
-        let (body, mut free) = (self.scope.body, Vec::new());
+        let body = self.scope.body;
+        let mut free = Vec::new();
         if self.scope.values.iter().all(Option::is_none) {
             return free;
         }
@@ -112,23 +89,26 @@ impl Lower<'_> {
         free
     }
 
-    /// Builds code, and then lets go of the handles that it took, but for its result.
-    pub(super) fn releasing(&mut self, build: impl FnOnce(&mut Self) -> Val) -> Val {
-        let (holds, held) = (self.here.holds, self.b.load(Register::Held));
-        let result = build(self);
-        if self.here.holds == holds {
-            return result;
+    /// Builds code, and then frees the temporary objects that it made. If its result may be one of
+    /// them, they are left to the code around it.
+    pub(super) fn releasing(&mut self, build: impl FnOnce(&mut Self) -> Val<'a>) -> Val<'a> {
+        let before = self.b.load(Register::Temporaries);
+        let (result, effects) = self.observing(Effects::ALLOCATES, build);
+        if effects.contains(Effects::ALLOCATES) && result.may_hold_object() {
+            self.here.effects |= Effects::ALLOCATES;
+        } else if effects.contains(Effects::ALLOCATES) {
+            let now = self.b.load(Register::Temporaries);
+            let has_more = self.b.binary(Binary::NotEqual, now, before);
+            self.when(has_more, |this| _ = this.call(helper::release(before)));
         }
-        let now = self.b.load(Register::Held);
-        let has_more = self.b.binary(Binary::NotEqual, now, held);
-        if result.tag().is_some() {
-            self.when(has_more, |this| _ = this.helper(Helper::Release, &[held], &[Val::Undef]));
-            self.here.holds = holds;
-            return result;
+        result
+    }
+
+    /// Counts much work, which is seldom due, against the step's fuel.
+    pub(super) fn charge_at_once(&mut self, work: i64) {
+        if !self.plan.options.counts_no_work {
+            self.call(helper::pay(work.into()));
         }
-        self.either(has_more, &Kind::Any, |this, has_more| {
-            if has_more { this.helper_value(Helper::Release, &[held], &[result]) } else { result }
-        })
     }
 
     /// Counts `work` against the step's fuel.
@@ -140,7 +120,7 @@ impl Lower<'_> {
         let left = self.b.binary(Binary::Subtract, fuel, work);
         self.b.store(Register::Fuel, left);
         let is_out = self.b.binary(Binary::Less, left, 0);
-        self.when(is_out, |this| _ = this.helper(Helper::Refuel, &[], &[]));
-        self.here.charges += 1;
+        self.when(is_out, |this| _ = this.call(helper::refuel()));
+        self.here.effects |= Effects::USES_FUEL;
     }
 }

@@ -1,109 +1,232 @@
-//! `seq` and `while`. If they update only typed scalars, the states in between live in variables.
-//! Any other is left to the interpreter.
+//! `seq` and `while`.
+//!
+//! Each part is a [level](super::level) of its own, whose commit writes in place for the next to
+//! see. The log keeps the first old value of each cell, so a fault can undo all that, and so can the
+//! end of the sequence where the rules beside it must not see it: see [`placement`](super::placement).
+//!
+//! A small sequence holds its scalars in variables, without the bounds of their types, and at its
+//! end makes one update of each that it has changed.
 
 use std::mem;
 
-use rasm_semantics::{FunctionId, Part, RuleId, TermId};
+use rasm_semantics::{Builtin, Family, FunctionId, Operator, Part, RuleId, TermId};
 
-use super::cell::Holder;
+use super::cell::Cell;
+use super::level::{LARGEST_CLOSED, Level, Saving};
+use super::loops::LoopStyle;
 use super::{Lower, Val};
-use crate::Method;
+use crate::analysis::{Sharing, Summary};
 use crate::build::Branching;
-use crate::ir::{Binary, Operand, Register, Var};
-use crate::layout::Encoding;
+use crate::ir::{Binary, Effects, Mark, Operand, Register, Var, helper};
+use crate::layout::{Form, Tag};
+use crate::{FallbackCause, Pass};
 
-/// The most terms and rules of a native sequence, which has to stay in one routine.
-const LARGEST: u64 = 1500;
+/// The rounds of a `while` that are paid for at once. It is a power of two.
+const ROUNDS_PER_CHARGE: i64 = 1 << 10;
 
-/// The scalars that a sequence updates, each with a variable that gathers the marks of its parts.
-type Targets = [(FunctionId, Var)];
+/// How the parts of a sequence are lowered.
+#[derive(Default)]
+struct Parts {
+    is_closed: bool,
+    /// The scalars that are in variables, each with one that gathers the marks of all parts.
+    scalars: Vec<(FunctionId, Var)>,
+    /// The scalars whose updates go straight to the level around, since no part can tell.
+    passed_on: Vec<FunctionId>,
+}
 
-impl Lower<'_> {
-    pub(super) fn seq(&mut self, whole: RuleId, parts: &[RuleId]) {
-        self.sequence(whole, |this, targets| {
-            parts.iter().for_each(|&part| this.next_part(part, targets))
+impl<'a> Lower<'a> {
+    pub(super) fn seq(&mut self, whole: RuleId, rules: &[RuleId]) {
+        self.sequence(whole, |this, parts| match parts.is_closed {
+            true => rules.iter().for_each(|&rule| this.next_part(rule, parts)),
+            false => this.open_parts(rules),
         });
+    }
+
+    fn open_parts(&mut self, rules: &[RuleId]) {
+        for (position, &rule) in rules.iter().enumerate() {
+            if self.outlined_rules(&rules[position..], Self::open_parts) {
+                return;
+            }
+            self.next_part(rule, &Parts::default());
+        }
     }
 
     pub(super) fn repeat(&mut self, whole: RuleId, guard: TermId, rule: RuleId) {
-        self.sequence(whole, |this, targets| {
-            let most_rounds = this.b.load(Register::Rounds);
-            this.here.trips.push(u64::MAX);
-            this.bare_loop(Operand::ZERO, Operand::Int(i64::MAX), None, &mut |this, rounds| {
-                let holds = this.releasing(|this| Val::bool(this.guard(guard))).operands()[0];
-                let is_over = this.b.not(holds);
-                this.b.break_if(is_over);
-                let has_more = this.b.binary(Binary::Less, rounds, most_rounds);
-                this.b.check(has_more);
-                this.charge(Operand::Int(1));
-                this.releasing(|this| {
-                    this.next_part(rule, targets);
-                    Val::Undef
-                });
-            });
-            this.here.trips.pop();
+        if self.here.nest.is_full() {
+            self.note_fallback(Part::Rule(whole), FallbackCause::DeepLoops);
+        }
+        self.sequence(whole, |this, parts| {
+            this.nested(u64::MAX, |this| this.rounds(guard, rule, parts))
         });
     }
 
-    fn sequence(&mut self, whole: RuleId, parts: impl FnOnce(&mut Self, &Targets)) {
+    /// One comparison in each round serves both the limit on rounds and the fuel.
+    fn rounds(&mut self, guard: TermId, rule: RuleId, parts: &Parts) {
+        let most = self.b.load(Register::Rounds);
+        let first_stop = self.b.binary(Binary::Min, most, ROUNDS_PER_CHARGE);
+        let next_stop = self.b.var_with(first_stop);
+        let done = self.b.var_with(Operand::ZERO);
+        let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
+        self.bare_loop(Operand::ZERO, Operand::Int(i64::MAX), style, &mut |this, round| {
+            this.b.set(done, round);
+            let holds = this.releasing(|this| Val::bool(this.guard(guard))).operands()[0];
+            let is_over = this.b.not(holds);
+            this.b.break_if(is_over);
+            let stop = this.b.get(next_stop);
+            let is_due = this.b.equal(round, stop);
+            this.when(is_due, |this| {
+                let most = this.b.load(Register::Rounds);
+                let has_more = this.b.binary(Binary::Less, round, most);
+                this.b.check(has_more);
+                this.charge_at_once(ROUNDS_PER_CHARGE);
+                let later = this.b.binary(Binary::Add, round, ROUNDS_PER_CHARGE);
+                let later = this.b.binary(Binary::Min, later, most);
+                this.b.set(next_stop, later);
+            });
+            this.releasing(|this| {
+                this.next_part(rule, parts);
+                Val::Undef
+            });
+        });
+        let done = self.b.get(done);
+        let unpaid = self.b.binary(Binary::And, done, ROUNDS_PER_CHARGE - 1);
+        self.charge(unpaid);
+    }
+
+    /// Why the interpreter has to run a sequence, if it does.
+    fn obstacle(&mut self, summary: &Summary) -> Option<FallbackCause> {
+        if self.is_raised() {
+            return Some(FallbackCause::InRaisedTree);
+        } else if summary.updates_unnamed {
+            return Some(FallbackCause::ReflectiveSequence);
+        }
+        let deferred = summary.targets.iter().find(|&&function| self.strategy(function).is_none());
+        deferred.map(|&function| FallbackCause::DeferredSequence(function))
+    }
+
+    fn sequence(&mut self, whole: RuleId, lower: impl FnOnce(&mut Self, &Parts)) {
         let whole = Part::Rule(whole);
-        let traits = self.traits(whole);
-        let is_native = !traits.is_reflective
-            && !self.is_raised()
-            && self.size_of(whole, LARGEST) < LARGEST
-            && traits.targets.iter().all(|&function| self.is_typed_slot(function));
-        let (open, escapes, notes) = (self.b.open(), self.here.escapes, self.unit.notes.len());
-        if is_native {
-            self.in_variables(&traits.targets, parts);
+        let summary = self.summary(whole);
+        if let Some(cause) = self.obstacle(&summary) {
+            self.interpret(whole, cause);
+            return;
         }
-        // Code that reads the store would miss what the parts have done. If a sequence around this
-        // one is still being tried, that one is given up too.
-        if is_native && (self.here.escapes == escapes || self.here.is_sealed) {
-            return self.b.keep(open);
+        let is_small =
+            self.runs(Pass::Variables) && self.size_of(whole, LARGEST_CLOSED) < LARGEST_CLOSED;
+        let mut parts =
+            Parts { is_closed: is_small || self.here.level.is_closed(), ..Parts::default() };
+        let current = self.here.current.clone();
+        let mut in_store = Vec::new();
+        for &function in &summary.targets {
+            if self.is_passed_on(function, &summary) {
+                parts.passed_on.push(function);
+            } else if parts.is_closed
+                && self.is_plain_scalar(function)
+                && !summary.remote_reads.has(function)
+            {
+                let copy = self.unbounded_copy(function);
+                self.here.current.insert(function, copy);
+                parts.scalars.push((function, self.b.var_with(Operand::ZERO)));
+            } else {
+                in_store.push(function);
+            }
         }
-        self.b.close(open);
-        self.unit.notes.truncate(notes);
-        self.interpret(whole);
-    }
-
-    fn is_typed_slot(&mut self, function: FunctionId) -> bool {
-        self.strategy(function)
-            .is_some_and(|strategy| strategy.method == Method::Slot && strategy.is_marked)
-            && self.layout(function).encoding != Encoding::Tagged
-    }
-
-    fn in_variables(&mut self, functions: &[FunctionId], parts: impl FnOnce(&mut Self, &Targets)) {
-        let (current, lanes) = (self.here.current.clone(), self.here.lanes.clone());
-        let (hoisted, was_sealed) =
-            (self.here.hoisted.take(), mem::replace(&mut self.here.is_sealed, true));
-        let mut targets = Vec::new();
-        for &function in functions {
-            let copy = self.copy_of(self.cell(function, Operand::ZERO));
-            self.here.current.insert(function, copy);
-            targets.push((function, self.b.var_with(Operand::ZERO)));
+        if in_store.iter().any(|&function| self.layout(function).encoding.has_collection()) {
+            self.pin_live_values();
         }
-        parts(self, &targets);
+        let is_sealed = self.here.is_sealed || parts.is_closed;
+        let was_sealed = mem::replace(&mut self.here.is_sealed, is_sealed);
+        let may_stay =
+            if in_store.is_empty() { Operand::TRUE } else { self.here.placement.allows(&in_store) };
+        let is_hidden = self.b.not(may_stay);
+        self.when(is_hidden, |this| _ = this.call(helper::begin_sequence()));
+        lower(self, &parts);
+        self.when(is_hidden, |this| _ = this.call(helper::end_sequence()));
+        self.here.is_sealed = was_sealed;
         let last = mem::replace(&mut self.here.current, current);
-        (self.here.lanes, self.here.hoisted, self.here.is_sealed) = (lanes, hoisted, was_sealed);
-        for (function, marks) in targets {
+        for (function, marks) in parts.scalars {
             let marks = self.b.get(marks);
             let was_written = self.b.is_set(marks);
-            self.when(was_written, |this| this.write_sequenced(function, last[&function], marks));
+            self.when(was_written, |this| this.conclude(function, &last[&function], marks));
         }
+    }
+
+    /// Whether `function` is a double that a sequence only accumulates. The order of such updates
+    /// matters, so they could not be made as one.
+    fn is_passed_on(&mut self, function: FunctionId, summary: &Summary) -> bool {
+        self.here.level.slots.contains_key(&function)
+            && self.layout(function).encoding.form == Form::Float
+            && !self.layout(function).encoding.is_optional
+            && !summary.reads.has(function)
+            && self.strategy(function).is_some_and(|own| own.may_meet && !own.assigns)
+    }
+
+    /// Variables with the present value of a scalar. An integer may leave its range between two parts.
+    fn unbounded_copy(&mut self, function: FunctionId) -> Cell<'a> {
+        let cell = self.cell(function, Operand::ZERO);
+        if !matches!(cell.encoding.form, Form::Ordinal(of) if of.tag == Tag::Int) {
+            return self.copy_of(&cell);
+        }
+        let copy = self.new_cell(self.keep(cell.encoding.erased()));
+        let value = self.value_in(&cell);
+        let contents = self.encoded(value, copy.encoding);
+        self.fill(&copy, &contents);
+        copy
     }
 
     /// Runs one part, and applies its updates.
-    fn next_part(&mut self, part: RuleId, targets: &Targets) {
-        let own = self.traits(Part::Rule(part)).targets;
-        self.open_lanes(&own);
-        self.rule(part);
-        for &(function, marks) in targets.iter().filter(|(function, _)| own.contains(function)) {
-            let lane = self.here.lanes[&function];
-            self.copy(lane.next, self.here.current[&function]);
-            let mark = self.fetch(lane.mark);
-            let all = self.fetch(Holder::Var(marks));
-            let all = self.b.binary(Binary::Or, all, mark);
-            self.b.set(marks, all);
+    fn next_part(&mut self, rule: RuleId, parts: &Parts) {
+        let from = self.log_top();
+        let (level, effects) = self.observing(Effects::LOGS, |this| {
+            if !parts.is_closed {
+                return this.at_level(Level::default(), |this| this.rule(rule));
+            }
+            let summary = this.summary(Part::Rule(rule));
+            let is_updated =
+                |function: &FunctionId| summary.targets.binary_search(function).is_ok();
+            let scalars: Vec<FunctionId> =
+                parts.scalars.iter().map(|&(own, _)| own).filter(is_updated).collect();
+            this.closed_level(&summary, &scalars, &parts.passed_on, |this| this.rule(rule))
+        });
+        self.commit_log(from, effects);
+        self.commit_sites(&level, Saving::Once);
+        for &(function, marks) in &parts.scalars {
+            let Some(slot) = level.slots.get(&function) else { continue };
+            self.copy(&slot.next, &self.cell(function, Operand::ZERO));
+            let mark = self.b.get(slot.mark);
+            self.b.update(marks, Binary::Or, mark);
         }
+    }
+
+    /// Makes one update of all that the parts did to a scalar, given its `last` value and their `marks`.
+    fn conclude(&mut self, function: FunctionId, last: &Cell<'a>, marks: Operand) {
+        let last = self.value_in(last);
+        let Some(Sharing::Family(family)) =
+            self.strategy(function).filter(|own| own.may_meet).map(|own| own.sharing)
+        else {
+            return self.assign(function, Operand::ZERO, last, Mark::ASSIGNED);
+        };
+        let assigned = self.b.binary(Binary::And, marks, Mark::ASSIGNED);
+        let is_assigned = self.b.is_set(assigned);
+        self.branch(is_assigned, |this, is_assigned| {
+            let (builtin, operand) = match family {
+                _ if is_assigned => {
+                    return this.assign(function, Operand::ZERO, last, Mark::ASSIGNED);
+                }
+                Family::Additive if this.is_integer(function) => {
+                    let old = this.value_at(function, Operand::ZERO);
+                    (Builtin::Add, this.apply(Builtin::Subtract, &[last, old]))
+                }
+                // With these, taking the old value in twice changes nothing.
+                Family::Only(own @ (Builtin::Min | Builtin::Max | Builtin::And | Builtin::Or))
+                | Family::Only(own @ (Builtin::BitAnd | Builtin::BitOr | Builtin::Intersect)) => {
+                    (own, last)
+                }
+                Family::Growing if last.tag().is_some() => (Builtin::Union, last),
+                // What other operators were given cannot be told from their result.
+                _ => return this.assign(function, Operand::ZERO, last, Mark::EXCLUSIVE),
+            };
+            this.share(function, Operand::ZERO, Operator::Builtin(builtin), &[operand]);
+        });
     }
 }

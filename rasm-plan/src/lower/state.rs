@@ -1,90 +1,128 @@
 //! From arguments to a cell, and from there to its value.
 
-use rasm_semantics::{FunctionId, Initial, Kind};
+use rasm_semantics::{FunctionId, Initial};
 use rasm_syntax::Value;
 
+use super::fit::Contents;
 use super::{Lower, Val};
-use crate::ir::{Binary, Helper, Operand};
-use crate::layout::{Encoding, Ordinal, Shape, Tag};
+use crate::build::Branching;
+use crate::ir::{Address, Binary, Operand, helper};
+use crate::layout::{Encoding, Form, Ordinal, Shape};
 
 /// Where a location is.
 #[derive(Clone, Copy)]
-pub(super) struct Position {
-    /// Some cell, even if there is no such location. Row 0 stands for a missing one.
-    pub(super) cell: Operand,
-    /// Whether the arguments are in the function's domain.
-    pub(super) exists: Operand,
+struct Position {
+    /// Some cell in any case. Row 0 stands for a key that has no row.
+    cell: Operand,
+    /// Whether the layout has a place for these arguments.
+    fits: Operand,
 }
 
-impl Lower<'_> {
-    pub(super) fn read(&mut self, function: FunctionId, arguments: &[Val]) -> Val {
-        let Position { cell, exists } = self.locate(function, arguments);
+impl<'a> Lower<'a> {
+    pub(super) fn read(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
+        if let Some(row) = self.row_at_hand(function, arguments) {
+            return self.value_at(function, row);
+        }
+        let layout = self.layout(function);
+        let (Position { cell, fits }, elsewhere) = match &layout.shape {
+            Shape::Scalar => return self.value_at(function, Operand::ZERO),
+            Shape::Dense(axes) => {
+                let Position { cell, fits } = self.locate_in_array(axes, arguments);
+                let value = self.value_at(function, cell);
+                return self.only_if(value, fits);
+            }
+            Shape::Window(axes) => {
+                (self.locate_in_array(axes, arguments), layout.cells().unwrap_or(1) - 1)
+            }
+            Shape::Sparse(keys) => {
+                let (key, fits) = self.key(keys, arguments);
+                (Position { cell: self.find(function, arguments, &key), fits }, 0)
+            }
+        };
+        let cell = self.b.select(fits, cell, Operand::index(elsewhere));
         let value = self.value_at(function, cell);
+        // Outside the domain all is `undef`, so that matters only to another initial value.
+        if matches!(self.program[function].initial(), Some(Initial::Uniform(Value::Undef))) {
+            return value;
+        }
+        let exists = self.are_in_domain(function, arguments);
         self.only_if(value, exists)
     }
 
-    pub(super) fn value_at(&mut self, function: FunctionId, position: Operand) -> Val {
-        let cell = self.cell(function, position);
-        let contents = self.contents(cell);
-        let value = self.decoded(cell.encoding, contents);
-        if cell.encoding != Encoding::Tagged {
-            return value;
-        }
-        self.with_handle(value, |this, _| {
-            this.helper_box(Helper::Cell, &[function.into(), position], &[])
-        })
+    pub(super) fn value_at(&mut self, function: FunctionId, position: Operand) -> Val<'a> {
+        self.value_in(&self.cell(function, position))
     }
 
-    /// `value`, or if that is boxed what `fetch` makes of its payload.
-    pub(super) fn with_handle(
+    /// The cell of a location that is to be updated. It stops if there is no such location, or the
+    /// layout has no place for it.
+    pub(super) fn cell_to_update(
         &mut self,
-        value: Val,
-        mut fetch: impl FnMut(&mut Self, Operand) -> Val,
-    ) -> Val {
-        let (Val::Tagged { tag, payload }, is_boxed) = (value, self.is_boxed(value)) else {
-            return value;
-        };
-        let handle = self.either(is_boxed, &Kind::Int, |this, is_boxed| {
-            Val::int(
-                if is_boxed { fetch(this, payload).operands()[1] } else { payload },
-                Operand::TRUE,
-            )
-        });
-        Val::Tagged { tag, payload: handle.operands()[0] }
-    }
-
-    pub(super) fn locate(&mut self, function: FunctionId, arguments: &[Val]) -> Position {
-        let is_it =
-            |(own, at, _): &&(FunctionId, Vec<Val>, Operand)| *own == function && at == arguments;
-        match (&self.layout(function).shape, self.here.rows.iter().find(is_it)) {
-            (_, Some(&(_, _, cell))) => Position { cell, exists: Operand::TRUE },
-            (Shape::Scalar, _) => Position { cell: Operand::ZERO, exists: Operand::TRUE },
-            (Shape::Dense(axes), _) => self.locate_in_array(axes, arguments),
-            (Shape::Sparse(keys), _) => {
-                let (mut key, mut exists) = (Vec::new(), Operand::TRUE);
-                for (position, (&of, &argument)) in keys.iter().zip(arguments).enumerate() {
-                    let is_proper = self.push_key(&mut key, (function, position), of, argument);
-                    exists = self.b.and(exists, is_proper);
+        function: FunctionId,
+        arguments: &[Val<'a>],
+    ) -> Operand {
+        if let Some(row) = self.row_at_hand(function, arguments) {
+            return row;
+        }
+        match &self.layout(function).shape {
+            Shape::Scalar => Operand::ZERO,
+            Shape::Dense(axes) | Shape::Window(axes) => {
+                // Checked first, the arguments need no clamping.
+                for (&axis, &argument) in axes.iter().zip(arguments) {
+                    let [_, has_one] = self.ordinal(argument, axis);
+                    self.b.check(has_one);
                 }
-                // Rows that share their first arguments were mostly added together.
-                let is_start = |(_, at, _): &(_, Vec<Val>, _)| {
-                    at.len() > arguments.len() && at.starts_with(arguments)
-                };
-                let repeats = self.here.rows.last().is_some_and(is_start);
-                Position {
-                    cell: if repeats {
-                        self.b.find_again(function, &key)
-                    } else {
-                        self.b.find(function, &key)
-                    },
-                    exists,
-                }
+                self.locate_in_array(axes, arguments).cell
+            }
+            Shape::Sparse(keys) => {
+                let (key, fits) = self.key(keys, arguments);
+                self.b.check(fits);
+                let exists = self.are_in_domain(function, arguments);
+                self.b.check(exists);
+                let row = self.find(function, arguments, &key);
+                let is_new = self.b.equal(row, 0);
+                self.operand_if(is_new, row, |this| this.call(helper::claim(function, &key)))
             }
         }
     }
 
-    fn locate_in_array(&mut self, axes: &[Ordinal], arguments: &[Val]) -> Position {
-        let mut position = Position { cell: Operand::ZERO, exists: Operand::TRUE };
+    /// Whether `function` has a location at `arguments`.
+    pub(super) fn are_in_domain(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Operand {
+        arguments.iter().enumerate().fold(Operand::TRUE, |all, (position, &argument)| {
+            let is_in = self.is_in_domain(function, position, argument);
+            self.b.and(all, is_in)
+        })
+    }
+
+    pub(super) fn is_in_domain(
+        &mut self,
+        function: FunctionId,
+        position: usize,
+        argument: Val<'a>,
+    ) -> Operand {
+        let (is_admitted, _) = self.admit(argument, &self.parameter_type(function, position));
+        let is_defined = self.is_defined(argument);
+        self.b.and(is_admitted, is_defined)
+    }
+
+    /// The row that a generator around this point has found for these arguments.
+    fn row_at_hand(&self, function: FunctionId, arguments: &[Val<'a>]) -> Option<Operand> {
+        let found = self.here.rows.iter().find(|(own, at, _)| *own == function && at == arguments);
+        found.map(|&(_, _, row)| row)
+    }
+
+    fn find(&mut self, function: FunctionId, arguments: &[Val<'a>], key: &[Operand]) -> Operand {
+        // Rows that share their first arguments were mostly added together.
+        let is_start =
+            |(_, at, _): &(_, Vec<Val>, _)| at.len() > arguments.len() && at.starts_with(arguments);
+        if self.here.rows.last().is_some_and(is_start) {
+            self.b.find_again(function, key)
+        } else {
+            self.b.find(function, key)
+        }
+    }
+
+    fn locate_in_array(&mut self, axes: &[Ordinal], arguments: &[Val<'a>]) -> Position {
+        let mut position = Position { cell: Operand::ZERO, fits: Operand::TRUE };
         for (&axis, &argument) in axes.iter().zip(arguments) {
             let [number, has_one] = self.ordinal(argument, axis);
             let is_within = self.b.is_within(number, axis.numbers());
@@ -93,55 +131,49 @@ impl Lower<'_> {
             let outer = self.b.binary(Binary::Multiply, position.cell, axis.count() as i64);
             position = Position {
                 cell: self.b.binary(Binary::Add, outer, offset),
-                exists: self.b.and(position.exists, has_one),
+                fits: self.b.and(position.fits, has_one),
             };
         }
         position
     }
 
-    /// Adds the words of one argument to `key`, and gives whether that is in its domain.
-    pub(super) fn push_key(
+    /// The words of a key, and whether a row can have it.
+    pub(super) fn key(
         &mut self,
-        key: &mut Vec<Operand>,
-        (function, position): (FunctionId, usize),
-        of: Option<Ordinal>,
-        argument: Val,
-    ) -> Operand {
-        if let Some(of) = of {
-            let [number, has_one] = self.ordinal(argument, of);
-            key.push(number);
-            return has_one;
+        encodings: impl IntoIterator<Item = &'a Encoding>,
+        arguments: &[Val<'a>],
+    ) -> (Contents, Operand) {
+        let mut key = Contents::new();
+        let mut all_fit = Operand::TRUE;
+        for (encoding, &argument) in encodings.into_iter().zip(arguments) {
+            let (mut fits, formed) = self.fit(argument, encoding);
+            if encoding.form == Form::Tagged {
+                fits = self.is_defined(formed);
+            }
+            all_fit = self.b.and(all_fit, fits);
+            let contents = self.contents_of(formed, encoding);
+            let words = self.integers(&contents, encoding);
+            key.extend(self.interned(&words, encoding, fits));
         }
-        let interned = self.with_handle(argument, |this, handle| {
-            this.helper_box(Helper::KeyPosition, &[function.into(), handle], &[])
-        });
-        key.extend(self.tagged(interned));
-        // No row has a key outside the domain, so the type matters only to the background.
-        if matches!(self.program[function].initial(), Some(Initial::Uniform(Value::Undef))) {
-            return Operand::TRUE;
-        }
-        let ((is_admitted, _), is_defined) =
-            (self.admit(argument, function, position as i64), self.is_defined(argument));
-        self.b.and(is_admitted, is_defined)
+        (key, all_fit)
     }
 
-    /// The argument that the words of a key stand for.
-    pub(super) fn key_argument(
-        &mut self,
-        function: FunctionId,
-        of: Option<Ordinal>,
-        mut word: impl FnMut(&mut Self, (i64, i64)) -> Operand,
-    ) -> Val {
-        let Some(of) = of else {
-            let value = Val::Tagged {
-                tag: word(self, (0, Tag::Boxed as i64)),
-                payload: word(self, (i64::MIN, i64::MAX)),
-            };
-            return self.with_handle(value, |this, position| {
-                this.helper_box(Helper::KeyValue, &[function.into(), position], &[])
-            });
-        };
-        let number = word(self, (of.low, of.high));
-        self.numbered(of.tag, number, Operand::TRUE)
+    /// In place of `words`, those that all equal values have, provided that `condition` holds.
+    fn interned(&mut self, words: &[Operand], encoding: &Encoding, condition: Operand) -> Contents {
+        let is_loose = self.is_loose(words, encoding);
+        let is_needed = self.b.and(condition, is_loose);
+        if is_needed == Operand::FALSE {
+            return words.into();
+        }
+        let vars: Vec<_> = words.iter().map(|&word| self.b.var_with(word)).collect();
+        self.when(is_needed, |this| {
+            let format = this.format(encoding);
+            this.call(helper::canonical(format, words));
+            for (position, &var) in vars.iter().enumerate() {
+                let word = this.b.load(Address::result(position));
+                this.b.set(var, word);
+            }
+        });
+        vars.iter().map(|&var| self.b.get(var)).collect()
     }
 }

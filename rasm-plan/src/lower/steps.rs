@@ -1,152 +1,204 @@
 //! The routine that takes steps.
 //!
-//! A small program is inlined into one loop that keeps its scalars in variables, and commits them
-//! itself. It returns with the tag 1 for a step that the runtime has to finish. A large
-//! program is a unit for each named rule, and the runtime finishes every step.
+//! It is one loop that evaluates the rule, commits its updates, and checks the invariants. A small
+//! program is inlined into it as a closed level, with its scalars in variables. A large one is a
+//! unit for each named rule. The loop returns early only for a step that has put something into the
+//! update multiset, which the runtime has to finish, or when the runtime has work to do between steps.
 
 use std::mem;
 
 use rasm_semantics::FunctionId;
 
-use super::{Lower, Scope, Val};
+use super::cell::Cell;
+use super::level::{LARGEST_CLOSED, Level, Saving};
+use super::loops::LoopStyle;
+use super::{Arenas, Lower, Scope};
+use crate::analysis::Summary;
 use crate::build::Branching;
-use crate::ir::{Binary, Callee, Linkage, Operand, Register, Stmt};
+use crate::ir::{Binary, Callee, Effects, Linkage, Mark, Operand, Register, helper, log};
 use crate::layout::Tag;
-use crate::{Method, Pass, Plan, Unit};
+use crate::{Pass, Plan, Unit};
 
-/// The most terms and rules of a program that becomes one loop.
-const LARGEST_LOOP: u64 = 1500;
+/// What the routine returns once it has committed its last step.
+const DONE: Operand = Operand::ZERO;
+/// Likewise with a step that it has evaluated, and left in the log and the update multiset.
+const UNFINISHED: Operand = Operand::Int(1);
 
-const DONE: Stmt = Stmt::Return([Operand::ZERO; 2]);
-const UNFINISHED: Stmt = Stmt::Return([Operand::Int(1), Operand::ZERO]);
-
-pub(crate) fn steps<'a>(plan: &'a Plan<'a>) -> Unit {
+pub(crate) fn steps(plan: &Plan) -> Unit {
     let main = plan.program[FunctionId::MAIN].body().expect("every program has a main rule");
-    let mut lower = Lower::new(plan, Plan::STEPS, main);
-    let [steps, invariants] = [(); 2].map(|()| lower.reserve_routine());
-    debug_assert_eq!([steps, invariants], [0, Plan::INVARIANTS]);
-    let is_small =
-        plan.options.runs(Pass::Inline) && plan.calls.size(FunctionId::MAIN) <= LARGEST_LOOP;
-    lower.define_routine(
-        steps,
-        Linkage::Steps,
-        if is_small { Lower::step_loop } else { Lower::single_step },
-    );
-    lower.define_routine(invariants, Linkage::Exported, Lower::invariants);
-    lower.finish()
+    Lower::unit(plan, &Arenas::default(), Plan::STEPS, main, |this| {
+        let [steps, invariants] = [(); 2].map(|()| this.reserve_routine());
+        debug_assert_eq!([steps, invariants], [0, Plan::INVARIANTS]);
+        this.define_routine(steps, Linkage::Steps, Lower::step_loop);
+        this.define_routine(invariants, Linkage::Exported, Lower::invariants);
+    })
 }
 
-impl Lower<'_> {
-    fn single_step(&mut self) {
-        self.unit.callees.push(FunctionId::MAIN);
-        self.call_routine(Callee::Unit(FunctionId::MAIN, Linkage::Rule), Vec::new());
-        self.b.push(UNFINISHED);
-    }
+/// What the loop needs to know of a program that is inlined into it.
+struct Closed {
+    summary: Summary,
+    /// The scalars that are in variables. The store has their values too, between two steps.
+    scalars: Vec<FunctionId>,
+}
 
+impl<'a> Lower<'a> {
     fn step_loop(&mut self) {
-        let written: Vec<(FunctionId, Method)> = self.plan.written().collect();
-        let slots: Vec<FunctionId> =
-            written.iter().filter(|(_, method)| *method == Method::Slot).map(|&(f, _)| f).collect();
-        self.unit.assumptions.written = Some(written);
-        for &function in &slots {
-            let copy = self.copy_of(self.stored_cell(function, Operand::ZERO));
+        self.b.results = 1;
+        let is_small = self.runs(Pass::Inline)
+            && self.runs(Pass::Variables)
+            && self.plan.calls.size(FunctionId::MAIN) <= LARGEST_CLOSED;
+        let closed = is_small.then(|| self.closed_program());
+        for &function in closed.iter().flat_map(|closed| &closed.scalars) {
+            let copy = self.copy_of(&self.stored_cell(function, Operand::ZERO));
             self.here.current.insert(function, copy);
         }
         let steps = self.b.load(Register::Steps);
-        self.bare_loop(Operand::ZERO, steps, None, &mut |this, taken| {
-            this.open_lanes(&slots);
-            this.inline(FunctionId::MAIN);
-            let is_dirty = this.is_dirty_since(0);
-            this.when(is_dirty, |this| this.hand_over(&slots));
-            let dirt = this.here.dirt;
-            if !this.invariants_ahead(&slots) {
-                return this.hand_over(&slots);
-            }
-            this.commit(&slots);
+        let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
+        self.bare_loop(Operand::ZERO, steps, style, &mut |this, taken| {
+            let ((), effects) = this.observing(Effects::empty(), |this| this.step(closed.as_ref()));
             let next = this.b.binary(Binary::Add, taken, 1);
             let left = this.b.binary(Binary::Subtract, steps, next);
             this.b.store(Register::Steps, left);
-            // What the runtime has counted for the invariants must not count against the next step.
-            let is_dirty = this.is_dirty_since(dirt);
-            this.when(is_dirty, |this| this.b.push(DONE));
+            this.clean_up(effects);
         });
     }
 
-    fn inline(&mut self, function: FunctionId) -> Val {
-        let body = self.body_of(function);
-        self.in_scope(Scope::new(function, body), |this| this.part(body.root))
+    fn closed_program(&mut self) -> Closed {
+        let main = self.body_of(FunctionId::MAIN);
+        let summary = self.summary_in(main, main.root);
+        let inlines_invariants = self.inlines_invariants();
+        let program = self.program;
+        let invariant = |&invariant: &FunctionId| {
+            let body = self.body_of(invariant);
+            self.summary_in(body, body.root)
+        };
+        let invariants: Vec<Summary> = program.statics.invariants.iter().map(invariant).collect();
+        // Other code finds a scalar in the store, which lags behind within a sequence and at the commit.
+        let is_read_remotely = |function: FunctionId| {
+            summary.sequenced.contains(&function) && summary.remote_reads.has(function)
+                || invariants.iter().any(|own| {
+                    if inlines_invariants { &own.remote_reads } else { &own.reads }.has(function)
+                })
+        };
+        let is_held =
+            |&function: &FunctionId| self.is_plain_scalar(function) && !is_read_remotely(function);
+        let scalars = summary.targets.iter().copied().filter(is_held).collect();
+        Closed { summary, scalars }
     }
 
-    /// Whether the runtime has had a part in this step, if code since the count was `dirt` can give
-    /// it one.
-    fn is_dirty_since(&mut self, dirt: u64) -> Operand {
-        if self.here.dirt == dirt {
-            return Operand::FALSE;
-        }
-        let dirty = self.b.load(Register::Dirty);
-        self.b.is_set(dirty)
-    }
-
-    fn commit(&mut self, slots: &[FunctionId]) {
-        for &function in slots {
-            let next = self.here.lanes[&function].next;
-            self.copy(next, self.stored_cell(function, Operand::ZERO));
-            self.copy(next, self.here.current[&function]);
-        }
-        if self.here.charges > 0 {
-            let full = self.b.load(Register::FullFuel);
-            self.b.store(Register::Fuel, full);
-        }
-    }
-
-    /// Leaves the step to the runtime to finish.
-    fn hand_over(&mut self, slots: &[FunctionId]) {
-        for &function in slots {
-            let (own, stored) = (self.here.lanes[&function], self.stored_lane(function));
-            self.copy(own.next, stored.next);
-            let mark = self.fetch(own.mark);
-            self.hold(stored.mark, mark);
-        }
-        self.b.push(UNFINISHED);
-    }
-
-    /// Checks the invariants on the next values of the scalars, if they need nothing but those and
-    /// the store. Says whether they do.
-    fn invariants_ahead(&mut self, slots: &[FunctionId]) -> bool {
+    fn inlines_invariants(&self) -> bool {
         let sizes = self
             .program
             .statics
             .invariants
             .iter()
             .map(|&invariant| self.plan.calls.size(invariant));
-        if sizes.fold(0, u64::saturating_add) > LARGEST_LOOP {
-            return false;
+        sizes.fold(0, u64::saturating_add) <= LARGEST_CLOSED
+    }
+
+    fn step(&mut self, closed: Option<&Closed>) {
+        let (level, effects) = self.observing(Effects::empty(), |this| match closed {
+            Some(closed) => this.closed_level(&closed.summary, &closed.scalars, &[], |this| {
+                _ = this.expand(FunctionId::MAIN, &[])
+            }),
+            None => {
+                this.at_level(Level::default(), |this| _ = this.call_unit(FunctionId::MAIN, &[]))
+            }
+        });
+        if effects.contains(Effects::DEFERS) {
+            let deferred = self.b.load(Register::Deferred);
+            let has_any = self.b.is_set(deferred);
+            self.when(has_any, |this| this.hand_over(&level, closed));
         }
-        let ahead =
-            slots.iter().map(|&function| (function, self.here.lanes[&function].next)).collect();
+        self.commit_log(Operand::index(log::START), effects);
+        let has_invariants = !self.program.statics.invariants.is_empty();
+        if level.has_any_site() {
+            let is_observed = self.b.load(Register::Observed);
+            let is_undoable =
+                if has_invariants { Operand::TRUE } else { self.b.is_set(is_observed) };
+            self.commit_sites(&level, Saving::When(is_undoable));
+        }
+        let scalars = closed.map_or(&[][..], |closed| &closed.scalars);
+        let ahead = scalars
+            .iter()
+            .map(|function| (*function, level.slots[function].next.clone()))
+            .collect();
         let current = mem::replace(&mut self.here.current, ahead);
-        let (open, escapes, notes) = (self.b.open(), self.here.escapes, self.unit.notes.len());
-        self.here.is_sealed = true;
-        self.invariants();
-        (self.here.current, self.here.is_sealed) = (current, false);
-        let is_enough = self.here.escapes == escapes;
-        if is_enough {
-            self.b.keep(open);
-        } else {
-            self.b.close(open);
-            self.unit.notes.truncate(notes);
+        if has_invariants {
+            self.check_invariants(closed.is_some());
         }
-        is_enough
+        self.here.current = current;
+        for function in scalars {
+            let next = &level.slots[function].next;
+            self.copy(next, &self.stored_cell(*function, Operand::ZERO));
+            self.copy(next, &self.cell(*function, Operand::ZERO));
+        }
+    }
+
+    /// Leaves the step to the runtime to finish, with all its pending updates in the log.
+    fn hand_over(&mut self, level: &Level<'a>, closed: Option<&Closed>) {
+        for &function in closed.iter().flat_map(|closed| &closed.scalars) {
+            let slot = &level.slots[&function];
+            // Where the multiset cannot have the scalar, its mark need not be kept at all.
+            let may_be_deferred = closed
+                .is_some_and(|closed| closed.summary.remote_reads.has(function))
+                || self
+                    .strategy(function)
+                    .is_some_and(|own| own.is_contested || own.is_in_sequence);
+            let mark = if may_be_deferred { self.b.get(slot.mark) } else { Mark::ASSIGNED.into() };
+            let is_written = self.b.is_set(mark);
+            self.when(is_written, |this| this.spill(function, Operand::ZERO, &slot.next));
+        }
+        self.for_used_sites(level, |this, function, position, site| {
+            this.spill(function, position, &site.next)
+        });
+        self.b.give(vec![UNFINISHED]);
+    }
+
+    /// Logs an update that has been checked against all others.
+    fn spill(&mut self, function: FunctionId, position: Operand, next: &Cell<'a>) {
+        let contents = self.contents(next);
+        let words = self.integers(&contents, next.encoding);
+        self.call(helper::spill(function, position, &words));
+    }
+
+    fn check_invariants(&mut self, is_closed: bool) {
+        if is_closed && self.inlines_invariants() {
+            self.here.is_sealed = true;
+            self.invariants();
+            self.here.is_sealed = false;
+        } else {
+            self.call_any(Callee::Local(Plan::INVARIANTS, Linkage::Exported), Vec::new(), 0);
+        }
     }
 
     fn invariants(&mut self) {
         for &invariant in &self.program.statics.invariants {
             let value = self.releasing(|this| {
-                let value = this.inline(invariant);
+                let body = this.body_of(invariant);
+
+                let value = this.in_scope(Scope::new(invariant, body), |this| this.part(body.root));
                 this.expect(value, Tag::Bool)
             });
             let [truth, _] = self.truth(value);
             self.b.check(truth);
+        }
+    }
+
+    /// Makes ready for the next step, after one whose code has `effects`.
+    fn clean_up(&mut self, effects: Effects) {
+        if effects.contains(Effects::DIRTIES) {
+            let dirty = self.b.load(Register::Dirty);
+            let is_dirty = self.b.is_set(dirty);
+            self.when(is_dirty, |this| {
+                let is_wanted = this.call(helper::end_step());
+                let is_wanted = this.b.is_set(is_wanted);
+                this.when(is_wanted, |this| this.b.give(vec![DONE]));
+            });
+        }
+        if effects.contains(Effects::USES_FUEL) {
+            let full = self.b.load(Register::FullFuel);
+            self.b.store(Register::Fuel, full);
         }
     }
 }

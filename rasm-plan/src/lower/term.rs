@@ -1,85 +1,133 @@
 //! Terms, form by form.
 
-use rasm_semantics::{Builtin, Collection, FunctionId, Kind, Part, Role, Scope, TermForm, TermId};
-use rasm_syntax::{Value, deeper};
-use smallvec::SmallVec;
+use rasm_semantics::{Builtin, Part, Scope, TermForm, TermId, VariableId};
+use rasm_syntax::deeper;
 
+use super::value::Vals;
 use super::{Lower, Val};
-use crate::ir::{Address, Area, Binary, Helper, Operand};
-use crate::layout::Tag;
+use crate::FallbackCause;
+use crate::analysis::is_interpreted;
+use crate::ir::{Operand, helper};
 
-/// The values of a few terms.
-pub(super) type Vals = SmallVec<[Val; 4]>;
-
-/// A term with more operands than this is left to the interpreter.
-const MOST_OPERANDS: usize = 64;
-/// The most terms of a collection that is written out and still taken apart at compile time.
-const LARGEST_KNOWN: usize = 64;
-
-impl Lower<'_> {
-    pub(super) fn term(&mut self, term: TermId) -> Val {
+impl<'a> Lower<'a> {
+    pub(super) fn term(&mut self, term: TermId) -> Val<'a> {
         self.here.size += 1;
         let value = deeper(|| self.outlined_term(term).unwrap_or_else(|| self.term_form(term)));
         self.refined(value, &self.scope.body[term].kind)
     }
 
-    pub(super) fn terms(&mut self, terms: &[TermId]) -> Vals {
+    pub(super) fn terms(&mut self, terms: &[TermId]) -> Vals<'a> {
         terms.iter().map(|&term| self.term(term)).collect()
     }
 
-    fn term_form(&mut self, id: TermId) -> Val {
-        let (body, part) = (self.scope.body, Part::Term(id));
+    fn term_form(&mut self, id: TermId) -> Val<'a> {
+        let body = self.scope.body;
+        let part = Part::Term(id);
         match &body[id].form {
             TermForm::Literal(value) => self.literal(id, value),
             TermForm::Variable(variable) => self.variable(*variable),
-            TermForm::Read(_, terms)
-            | TermForm::Call(_, terms)
-            | TermForm::Collection(_, terms)
-            | TermForm::Drop(_, terms)
-                if terms.len() > MOST_OPERANDS =>
-            {
-                self.interpret(part)
-            }
+            TermForm::Collection(..) if let Some(constant) = self.known(id) => constant,
+            TermForm::RaiseApply(..) => self.interpret(part, FallbackCause::ComputedName),
+            form if is_interpreted(form) => self.interpret(part, FallbackCause::ManyOperands),
             TermForm::Read(function, terms) => {
-                let arguments = self.terms(terms);
+                let arguments = self.built_terms(terms);
                 self.read(*function, &arguments)
             }
-            TermForm::Call(function, _) if !self.can_call(*function) => self.interpret(part),
+            TermForm::Call(function, _) if !self.can_call(*function) => {
+                self.interpret(part, FallbackCause::InRaisedTree)
+            }
             TermForm::Call(function, terms) => {
                 let arguments = self.terms(terms);
-                self.call(*function, &arguments)
+                self.call_declared(*function, &arguments)
             }
+            TermForm::Apply(Builtin::Concat, _) if let Some(text) = self.concatenation(id) => text,
             TermForm::Apply(builtin, terms) => self.application(*builtin, terms),
-            TermForm::Collection(collection, terms) => {
+            TermForm::Collection(sort, terms) => {
                 let elements = self.terms(terms);
-                self.helper_box(Helper::Collect, &[Operand::index(*collection as usize)], &elements)
+                self.listed(*sort, &elements)
             }
-            TermForm::Field(tuple, position) => self.field(*tuple, *position),
-            TermForm::Comprehension(collection, bindings, term) => {
-                self.gather(id, *collection, bindings, Some(*term))
+            TermForm::Field(tuple, position) => {
+                let tuple = self.term(*tuple);
+                self.field(tuple, *position)
             }
-            TermForm::Sum(bindings, term) => self.sum(id, bindings, *term),
+            TermForm::Comprehension(..) => self.comprehension(id, None),
+            TermForm::Sum(bindings, term) => {
+                let sum = self.sum(id, bindings, *term);
+                // Inference knows where there is a summand, so that a sum of doubles is one.
+                let encoding = self.encoding_for(id);
+                if sum.tag().is_none() {
+                    self.coerce(sum, self.keep(encoding.clone().optional_if(true)))
+                } else {
+                    sum
+                }
+            }
             TermForm::Exists(bindings) => self.search(id, bindings, None),
             TermForm::Holds(bindings, term) => self.search(id, bindings, Some(*term)),
             TermForm::The(bindings) => self.the(id, bindings),
             TermForm::If(guard, then, otherwise) => {
                 let guard = self.guard(*guard);
-                self.either(guard, &body[id].kind, |this, holds| {
+                let encoding = self.encoding_for(id);
+                self.either(guard, encoding, |this, holds| {
                     this.term(if holds { *then } else { *otherwise })
                 })
             }
             TermForm::Let(variable, value, within) => {
-                let value = self.term(*value);
-                self.with_variable(*variable, value, |this| this.term(*within))
+                self.with_let(*variable, *value, Part::Term(*within), |this| this.term(*within))
             }
             TermForm::Drop(_, terms) => {
                 let splices = self.terms(terms);
-                self.helper_box(Helper::Drop, &self.site(part), &splices)
+                let splices = self.all_tagged(&splices);
+                let tree = self.call(helper::drop_tree(self.site(part), &splices));
+                self.untagged(tree)
             }
             TermForm::Raise(term, scope) => self.raise(part, *term, scope),
-            TermForm::RootOf(..) | TermForm::Definition(_) | TermForm::RaiseApply(..) => {
-                self.interpret(part)
+            TermForm::Definition(_) => {
+                let node = self.call(helper::definition(self.site(part)));
+                self.untagged(node)
             }
+            TermForm::RootOf(function, terms) => {
+                let arguments = self.built_terms(terms);
+                let tree = self.read(*function, &arguments);
+                let tree = self.tagged(tree);
+                let arguments = self.all_tagged(&arguments);
+                let root = self.call(helper::root_of(*function, tree, &arguments));
+                self.untagged(root)
+            }
+        }
+    }
+
+    /// The values of terms that are used more than once, as arguments are.
+    pub(super) fn built_terms(&mut self, terms: &[TermId]) -> Vals<'a> {
+        let values = self.terms(terms);
+        values.into_iter().map(|value| self.force(value)).collect()
+    }
+
+    /// Lowers the part that a `let` governs.
+    pub(super) fn with_let<T>(
+        &mut self,
+        variable: VariableId,
+        term: TermId,
+        within: Part,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let value = self.term(term);
+        let value = self.bindable(value, variable, self.scope.body, within);
+        self.with_variable(variable, value, lower)
+    }
+
+    /// `value` for a variable of `body`. A collection is built where it is bound, unless that would
+    /// happen at most once anyway.
+    pub(super) fn bindable(
+        &mut self,
+        value: Val<'a>,
+        variable: VariableId,
+        body: &rasm_semantics::Body,
+        within: Part,
+    ) -> Val<'a> {
+        if value.is_lazy() && !crate::analysis::is_used_once(body, variable, within) {
+            self.force(value)
+        } else {
+            value
         }
     }
 
@@ -97,67 +145,12 @@ impl Lower<'_> {
         self.truth(value)[0]
     }
 
-    fn literal(&mut self, term: TermId, value: &Value) -> Val {
-        let site = (self.scope.function, term);
-        let Some(constant) = Val::constant(value, &self.program.statics) else {
-            return self.helper_box(Helper::Literal, &self.site(Part::Term(term)), &[]);
-        };
-        match (self.plan.openings.slot(site), constant.tag()) {
-            (Some(slot), Some(tag @ (Tag::Bool | Tag::Int | Tag::Float))) => {
-                self.unit.assumptions.openings.insert(site, slot);
-                let payload = self.b.load(Address::word(Area::Literals, slot));
-                self.view(Val::Tagged { tag: tag.into(), payload }, tag)
-            }
-            _ => constant,
-        }
-    }
-
-    /// The value of `term`, if it is written out and stays the same as long as the code is used.
-    pub(super) fn known(&self, term: TermId) -> Option<Value> {
-        let is_small = self.scope.body.parts(Part::Term(term)).nth(LARGEST_KNOWN).is_none();
-        is_small.then(|| self.written_out(term)).flatten()
-    }
-
-    fn written_out(&self, term: TermId) -> Option<Value> {
-        match &self.scope.body[term].form {
-            TermForm::Literal(value)
-                if self.plan.openings.slot((self.scope.function, term)).is_none() =>
-            {
-                Some(value.clone())
-            }
-            TermForm::Call(function, _)
-                if let Role::Constant(value) = &self.program[*function].role =>
-            {
-                Some(value.clone())
-            }
-            TermForm::Collection(collection, terms) => {
-                let elements = terms.iter().map(|&term| self.written_out(term));
-                Some(match collection {
-                    Collection::Tuple => Value::Tuple(elements.collect::<Option<_>>()?),
-                    Collection::List => Value::List(elements.collect::<Option<_>>()?),
-                    Collection::Set => Value::Set(elements.collect::<Option<_>>()?),
-                    Collection::Multiset => Value::Multiset(elements.collect::<Option<_>>()?),
-                })
-            }
-            _ => None,
-        }
-    }
-
-    pub(super) fn constant(&mut self, function: FunctionId, value: &Value) -> Val {
-        Val::constant(value, &self.program.statics)
-            .unwrap_or_else(|| self.helper_box(Helper::Constant, &[function.into()], &[]))
-    }
-
-    fn application(&mut self, builtin: Builtin, terms: &[TermId]) -> Val {
+    fn application(&mut self, builtin: Builtin, terms: &[TermId]) -> Val<'a> {
         use Builtin::*;
         let special = match (builtin, terms) {
             (And | Or | Implies, &[left, right]) => {
                 let left = self.term(left);
                 Some(self.connective(builtin, left, |this| this.term(right)))
-            }
-            (In, &[element, domain]) => {
-                let element = self.term(element);
-                Some(self.is_in(element, domain))
             }
             (Size | MinOf | MaxOf, &[collection]) => self.of_comprehension(builtin, collection),
             _ => None,
@@ -168,28 +161,19 @@ impl Lower<'_> {
         })
     }
 
-    fn field(&mut self, tuple: TermId, position: usize) -> Val {
-        let (kind, tuple) = (Kind::Any, self.term(tuple));
-        let defined = self.is_defined(tuple);
-        self.either(defined, &kind, |this, defined| {
-            if !defined {
-                return Val::Undef;
-            }
-            let [_, count] = this.helper(Helper::Components, &[], &[tuple]);
-            let has_it =
-                this.b.binary(Binary::Less, Operand::index(position.min(i64::MAX as usize)), count);
-            this.b.check(has_it);
-            let [_, handle] = this.tagged(tuple);
-            this.helper_value(Helper::Element, &[handle, Operand::index(position)], &[])
-        })
-    }
-
     /// `raise(term)`, as the term or the rule `whole`.
-    pub(super) fn raise(&mut self, whole: Part, term: TermId, scope: &Scope) -> Val {
-        let mut values = vec![self.term(term)];
-        values.extend(scope.variables.iter().map(|&variable| self.variable(variable)));
-        let helper =
-            if matches!(whole, Part::Term(_)) { Helper::RaiseTerm } else { Helper::RaiseRule };
-        self.helper_value(helper, &self.site(whole), &values)
+    pub(super) fn raise(&mut self, whole: Part, term: TermId, scope: &Scope) -> Val<'a> {
+        self.note_fallback(whole, FallbackCause::Raise);
+        let raised = self.term(term);
+        let raised = self.tagged(raised);
+        let variables: Vals =
+            scope.variables.iter().map(|&variable| self.variable(variable)).collect();
+        let variables = self.all_tagged(&variables);
+        if let Part::Rule(_) = whole {
+            self.call(helper::raise_rule(self.site(whole), raised, &variables));
+            return Val::Undef;
+        }
+        let value = self.call(helper::raise_term(self.site(whole), raised, &variables));
+        self.untagged(value)
     }
 }

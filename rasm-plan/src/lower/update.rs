@@ -1,13 +1,12 @@
-//! Decides, for each update, between native code and the update multiset.
+//! Evaluates the terms of an update, and decides between native code and the update multiset.
 
-use rasm_semantics::{FunctionId, Operator, Part, RuleId, Target, TermId};
+use rasm_semantics::{FunctionId, Operator, Part, RuleId, Target, TermForm, TermId};
+use rasm_syntax::deeper;
 
-use super::term::Vals;
+use super::value::Vals;
 use super::{Lower, Val};
 use crate::build::Branching;
-use crate::ir::{Helper, Operand};
-use crate::layout::{Encoding, Ordinal, Shape};
-use crate::{Method, Strategy};
+use crate::ir::{Mark, Operand, helper};
 
 /// An update of a function that is named.
 #[derive(Clone, Copy)]
@@ -19,7 +18,7 @@ pub(super) struct Update {
     pub(super) operator: Option<Operator>,
 }
 
-impl Lower<'_> {
+impl<'a> Lower<'a> {
     pub(super) fn update(
         &mut self,
         rule: RuleId,
@@ -29,94 +28,68 @@ impl Lower<'_> {
     ) {
         let site = self.site(Part::Rule(rule));
         let (name, arguments) = match target {
-            Target::Location(_, arguments) => (None, &arguments[..]),
-            Target::Node(node) => (Some(*node), &[][..]),
-            Target::Raised(name, arguments) => (Some(*name), &arguments[..]),
+            Target::Location(function, arguments) => {
+                let update = Update { site, function: *function, operator };
+                let arguments = self.built_terms(arguments);
+                if operator.is_none() {
+                    return self.assign_term(update, &arguments, operands[0]);
+                }
+                let operands = self.terms(operands);
+                return self.make(update, &[&arguments[..], &operands].concat());
+            }
+            Target::Node(node) => (*node, &[][..]),
+            Target::Raised(name, arguments) => (*name, &arguments[..]),
         };
         let values: Vals =
-            name.iter().chain(arguments).chain(operands).map(|&term| self.term(term)).collect();
-        match *target {
-            Target::Location(function, _) => {
-                self.make(Update { site, function, operator }, &values)
+            [name].iter().chain(arguments).chain(operands).map(|&term| self.term(term)).collect();
+        self.defer(site, &values);
+    }
+
+    /// Assigns the value of `term`. A collection is assigned in each arm of an `if`, and built in
+    /// the encoding of its location, so that it is not copied on its way.
+    fn assign_term(&mut self, update: Update, arguments: &[Val<'a>], term: TermId) {
+        let encoding = &self.layout(update.function).encoding;
+        let is_native = self.strategy(update.function).is_some();
+        let value = match self.scope.body[term].form {
+            TermForm::If(guard, then, otherwise) if is_native && encoding.has_collection() => {
+                let guard = self.guard(guard);
+                return self.branch(guard, |this, holds| {
+                    this.assign_term(update, arguments, if holds { then } else { otherwise })
+                });
             }
-            _ => _ = self.helper(Helper::Update, &site, &values),
-        }
+            TermForm::Let(variable, value, within) if is_native && encoding.has_collection() => {
+                return deeper(|| {
+                    self.with_let(variable, value, Part::Term(within), |this| {
+                        this.assign_term(update, arguments, within)
+                    })
+                });
+            }
+            TermForm::Comprehension(..) if is_native => self.comprehension(term, Some(encoding)),
+            _ => self.term(term),
+        };
+        self.make(update, &[arguments, &[value]].concat());
     }
 
     /// Makes an update, given its arguments and then its operands.
-    pub(super) fn make(&mut self, update: Update, values: &[Val]) {
+    pub(super) fn make(&mut self, update: Update, values: &[Val<'a>]) {
         if self.here.recorded.is_some() {
             return self.record(update, values);
         }
-        let (function, layout) = (update.function, self.layout(update.function));
-        let Some(strategy) =
-            self.strategy(function).filter(|strategy| strategy.method != Method::Multiset)
-        else {
-            return self.defer(update, values);
-        };
-        let (arguments, operands) = values.split_at(self.program[function].parameters.len());
-        let position = self.locate(function, arguments);
-        self.b.check(position.exists);
-        let mut is_native = Operand::TRUE;
-        if layout.encoding == Encoding::Tagged {
-            let old = self.contents(self.cell(function, position.cell));
-            for value in [self.decoded(Encoding::Tagged, old)].iter().chain(operands) {
-                let is_boxed = self.is_boxed(*value);
-                let is_unboxed = self.b.not(is_boxed);
-                is_native = self.b.and(is_native, is_unboxed);
-            }
+        let function = update.function;
+        if self.strategy(function).is_none() {
+            return self.defer(update.site, values);
         }
-        self.branch(is_native, |this, is_native| {
-            let Shape::Sparse(keys) = &layout.shape else {
-                return if is_native {
-                    this.write(update, strategy, position.cell, operands)
-                } else {
-                    this.defer(update, values)
-                };
-            };
-            if !is_native {
-                return this.defer(update, values);
-            }
-            let has_row = this.b.is_set(position.cell);
-            this.branch(has_row, |this, has_row| match has_row {
-                true => this.write(update, strategy, position.cell, operands),
-                false => this.make_row(update, strategy, keys, values),
-            });
-        });
+        let (arguments, operands) = values.split_at(self.program[function].parameters.len());
+        let position = self.cell_to_update(function, arguments);
+        match update.operator {
+            None => self.assign(function, position, operands[0], Mark::ASSIGNED),
+            Some(operator) => self.share(function, position, operator, operands),
+        }
     }
 
     /// Leaves an update to the update multiset.
-    fn defer(&mut self, update: Update, values: &[Val]) {
-        self.helper(Helper::Update, &update.site, values);
-    }
-
-    /// Makes an update of a location that has no row yet.
-    fn make_row(
-        &mut self,
-        update: Update,
-        strategy: Strategy,
-        keys: &[Option<Ordinal>],
-        values: &[Val],
-    ) {
-        let (arguments, operands) = values.split_at(keys.len());
-        let has_box = arguments.iter().fold(Operand::FALSE, |any, &argument| {
-            let is_boxed = self.is_boxed(argument);
-            self.b.or(any, is_boxed)
-        });
-        self.branch(has_box, |this, has_box| {
-            if has_box {
-                return this.defer(update, values);
-            }
-            let mut key = Vec::new();
-            for (position, (&of, &argument)) in keys.iter().zip(arguments).enumerate() {
-                let (argument, is_defined) = (
-                    this.admitted(argument, update.function, position as i64),
-                    this.is_defined(argument),
-                );
-                this.b.check(is_defined);
-                this.push_key(&mut key, (update.function, position), of, argument);
-            }
-            this.write_row(update, strategy, &key, operands);
-        });
+    fn defer(&mut self, site: [Operand; 2], values: &[Val<'a>]) {
+        let words = self.all_tagged(values);
+        self.call(helper::defer(site, &words));
     }
 }

@@ -1,34 +1,24 @@
-//! The write strategies: collapse without an update multiset.
+//! Collapse without an update multiset: each update is combined with the next value of its cell.
+//!
+//! Where two updates may meet at a cell, a [`Mark`] says how the cell has been updated so far. Two
+//! assignments must agree, and shared updates of one family accumulate. For any other meeting the
+//! code stops, and the interpreter finds out whether it is a clash.
 
 use std::mem;
 
-use rasm_semantics::{Builtin, FunctionId, Operator};
+use rasm_semantics::{Builtin, Collection, Family, FunctionId, Operator};
 
 use super::aggregate::Tally;
-use super::cell::{Cell, Contents, Holder};
-use super::update::Update;
+use super::cell::Cell;
+use super::edit::{Edit, Edited, Elements};
+use super::fit::Contents;
+use super::value::Vals;
 use super::{Lower, Val};
-use crate::build::{Branching, Interval};
-use crate::ir::{Address, Area, Array, Binary, Helper, Operand, Register, Status, Stmt, Ty, Unary};
-use crate::layout::{Element, Encoding, Ordinal, Tag};
+use crate::analysis::Sharing;
+use crate::build::Branching;
+use crate::ir::{Address, Area, Array, Binary, Effects, Mark, Operand, Register, Var, helper, log};
+use crate::layout::{Encoding, Form, Ordinal, Tag};
 use crate::{Method, Pass, Strategy};
-
-/// How a location has been updated. Two updates get on only if they have the same mark.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mark {
-    Assigned = 1,
-    Shared = 2,
-}
-
-/// The bits that marks take.
-const MARK_BITS: i64 = Mark::Assigned as i64 | Mark::Shared as i64;
-
-/// The next value of a scalar, which starts as its present one, and its mark.
-#[derive(Clone, Copy)]
-pub(super) struct Lane {
-    pub(super) next: Cell,
-    pub(super) mark: Holder,
-}
 
 /// What the loops of a `forall` leave to be done once.
 #[derive(Default)]
@@ -41,262 +31,411 @@ pub(super) struct Hoisted {
     tallies: Vec<(FunctionId, Tally)>,
 }
 
-impl Update {
-    fn mark(self) -> Mark {
-        if self.operator.is_some() { Mark::Shared } else { Mark::Assigned }
-    }
+/// An edited collection within a value, that may be the one which its cell has.
+struct InPlace<'a> {
+    /// The position of its handle among the words of the cell.
+    word: usize,
+    edited: &'a Edited<'a>,
+    element: &'a Encoding,
+    /// Whether it is.
+    is_own: Operand,
 }
 
-fn status(word: Status, function: FunctionId) -> Address {
-    Address::word(Area::Status, word.of(function))
-}
-
-impl Lower<'_> {
-    pub(super) fn stored_lane(&self, function: FunctionId) -> Lane {
-        let mark = Holder::Element(status(Status::Written, function));
-        Lane { next: self.stored_cell(function, Operand::ZERO).next(), mark }
+impl<'a> Lower<'a> {
+    fn native_strategy(&mut self, function: FunctionId) -> Strategy {
+        self.strategy(function).expect("only what has a strategy is written natively")
     }
 
-    fn lane(&self, function: FunctionId) -> Lane {
-        self.here.lanes.get(&function).copied().unwrap_or_else(|| self.stored_lane(function))
+    /// Whether every value of `function` is an `Int`.
+    pub(super) fn is_integer(&self, function: FunctionId) -> bool {
+        matches!(self.layout(function).encoding.ordinal(), Some(Ordinal { tag: Tag::Int, .. }))
     }
 
-    pub(super) fn write(
-        &mut self,
-        update: Update,
-        strategy: Strategy,
-        position: Operand,
-        operands: &[Val],
-    ) {
-        let (function, old) = (update.function, self.cell(update.function, position));
-        let mark = update.mark();
-        let (next, was_written) = match strategy.method {
-            Method::Buffer { is_steady } => {
-                self.need_buffer(function, is_steady);
-                (old.next(), Operand::FALSE)
-            }
-            Method::Log => (old.next(), self.log(function, position, mark)),
-            _ if strategy.is_marked => (self.lane(function).next, self.mark_lane(function, mark)),
-            _ => (self.lane(function).next, Operand::FALSE),
-        };
-        self.combine(update, strategy, [old, next], was_written, operands);
+    /// Whether the layout of `function` holds only values of its type.
+    fn is_type_implied(&self, function: FunctionId) -> bool {
+        self.is_of_type(&self.layout(function).encoding, &self.result_type(function))
     }
 
-    /// Writes to the row that a sparse function is to get for `key`.
-    pub(super) fn write_row(
-        &mut self,
-        update: Update,
-        strategy: Strategy,
-        key: &[Operand],
-        operands: &[Val],
-    ) {
-        let (function, mark) = (Operand::from(update.function), update.mark());
-        let [earlier, position] = self.helper(
-            Helper::NewRow,
-            &[&[function, Operand::Int(mark as i64)], key].concat(),
-            &[],
-        );
-        let (was_written, old) =
-            (self.check_mark(earlier, mark), self.stored_cell(update.function, Operand::ZERO));
-        let next = self.copy_of(old);
-        self.when(if strategy.may_meet { was_written } else { Operand::FALSE }, |this| {
-            let [tag, payload] = this.helper(Helper::NewValue, &[function, position], &[]);
-            this.fill_from_words(next, [payload, tag]);
-        });
-        self.combine(update, strategy, [old, next], was_written, operands);
-        let [payload, tag] = self.contents(next);
-        let payload = if self.b.ty(payload) == Ty::Float {
-            self.b.unary(Unary::ToBits, payload)
+    /// The words for `value` in a cell of `function` that has `encoding`. It stops unless they fit.
+    fn stored(&mut self, function: FunctionId, value: Val<'a>, encoding: &'a Encoding) -> Contents {
+        let value = if self.is_type_implied(function) {
+            value
         } else {
-            payload
+            self.admitted(value, &self.result_type(function))
         };
-        self.helper(Helper::SetNew, &[function, position, tag, payload], &[]);
+        let formed = self.coerce(value, encoding);
+        let lasting = self.shared(formed, false);
+        self.contents_of(lasting, encoding)
     }
 
-    /// Collapses an update into the `next` value of a location, which has the value `old` now.
-    fn combine(
+    /// Gives a cell its next value, by an assignment or by the only update that can come to it.
+    pub(super) fn assign(
         &mut self,
-        update: Update,
-        strategy: Strategy,
-        [old, next]: [Cell; 2],
-        was_written: Operand,
-        operands: &[Val],
+        function: FunctionId,
+        position: Operand,
+        value: Val<'a>,
+        mark: Mark,
     ) {
-        let function = update.function;
-        let Some(operator) = update.operator else {
-            let new = self.encoded(function, operands[0]);
-            if strategy.may_meet {
-                self.when(was_written, |this| this.check_agrees(next, new));
-            }
-            return self.fill(next, new);
-        };
-        if strategy.method == Method::Slot && self.tallied(function, operator, operands) {
-            return;
+        let strategy = self.native_strategy(function);
+        let encoding = &self.layout(function).encoding;
+        if let Some(slot) = self.here.level.slots.get(&function).cloned() {
+            let new = self.stored(function, value, slot.next.encoding);
+            let was_written = self.mark(slot.mark, mark, strategy);
+            self.when(was_written, |this| this.check_agrees(&slot.next, &new));
+            return self.fill(&slot.next, &new);
+        } else if encoding.has_collection() {
+            return self.assign_collections(function, position, value, mark);
         }
-        let so_far = match (strategy.may_meet, strategy.method) {
-            (false, _) => self.contents(old),
-            (true, Method::Log) => {
-                let (old, next) = (self.contents(old), self.contents(next));
-                [0, 1].map(|word| self.b.select(was_written, next[word], old[word]))
-            }
-            (true, _) => self.contents(next),
-        };
-        let operands = [&[self.decoded(old.encoding, so_far)], operands].concat();
-        let result = match operator {
-            Operator::Builtin(builtin) => self.apply(builtin, &operands),
-            Operator::Declared(declared) => self.call(declared, &operands),
-        };
-        let new = self.encoded(function, result);
-        self.fill(next, new);
+        let new = self.stored(function, value, encoding);
+        if let Method::Buffer { is_steady } = strategy.method {
+            self.need_buffer(function, is_steady);
+            self.fill(&self.next_cell(function, position), &new);
+        } else if self.here.level.has_sites(function) {
+            self.fill_site(function, position, mark, |this, earlier| {
+                for (is_same, next) in earlier {
+                    this.when(is_same, |this| this.check_agrees(&next, &new));
+                }
+                new
+            });
+        } else {
+            self.log(function, position, &new, mark);
+        }
     }
 
-    fn check_agrees(&mut self, cell: Cell, new: Contents) {
-        let earlier = self.contents(cell);
-        let [earlier, new] = [earlier, new].map(|contents| self.decoded(cell.encoding, contents));
-        let agrees = self.are_equal(earlier, new);
-        self.b.check(agrees);
-    }
-
-    /// Checks that `mark` gets on with `earlier`, and gives whether there was an earlier one.
-    fn check_mark(&mut self, earlier: Operand, mark: Mark) -> Operand {
+    /// Sets the mark of a slot. Gives whether there was one before, and stops unless that was the same.
+    fn mark(&mut self, var: Var, mark: Mark, strategy: Strategy) -> Operand {
+        let earlier = self.b.get(var);
+        self.b.set(var, mark);
+        let has_one_kind =
+            !strategy.assigns && !strategy.is_in_sequence && strategy.sharing != Sharing::Mixed;
+        if !strategy.may_meet || has_one_kind {
+            return Operand::FALSE;
+        }
         let was_written = self.b.is_set(earlier);
-        let is_same = self.b.equal(earlier, mark as i64);
+        let is_same =
+            if mark == Mark::EXCLUSIVE { Operand::FALSE } else { self.b.equal(earlier, mark) };
         self.b.check_if(was_written, is_same);
         was_written
     }
 
-    fn mark_lane(&mut self, function: FunctionId, mark: Mark) -> Operand {
-        let holder = self.lane(function).mark;
-        let earlier = self.fetch(holder);
-        self.hold(holder, Operand::Int(mark as i64));
-        self.check_mark(earlier, mark)
+    fn check_agrees(&mut self, cell: &Cell<'a>, new: &[Operand]) {
+        let earlier = self.value_in(cell);
+        let new = self.decoded(cell.encoding, new);
+        let agrees = self.are_equal(earlier, new);
+        self.b.check(agrees);
     }
 
-    /// Collapses into a scalar what a `seq` has left in `last`, given the `marks` of all its parts.
-    pub(super) fn write_sequenced(&mut self, function: FunctionId, last: Cell, marks: Operand) {
-        let next = self.lane(function).next;
-        let Some(strategy) = self.strategy(function).filter(|strategy| strategy.may_meet) else {
-            self.mark_lane(function, Mark::Assigned);
-            return self.copy(last, next);
+    /// Puts an update in a site. `contents` is given the next value of each earlier site that the
+    /// update may meet, and whether it does.
+    fn fill_site(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        mark: Mark,
+        contents: impl FnOnce(&mut Self, Vec<(Operand, Cell<'a>)>) -> Contents,
+    ) {
+        let may_meet = self.native_strategy(function).may_meet;
+        let (site, earlier) = self.next_site(function);
+        let meeting = |other: super::level::Site<'a>| {
+            let [mark, own] = [other.mark, other.position].map(|var| self.b.get(var));
+            let is_used = self.b.is_set(mark);
+            let is_same = self.b.equal(own, position);
+            (self.b.and(is_used, is_same), other.next)
         };
-        let assigned = self.b.binary(Binary::And, marks, Mark::Assigned as i64);
-        let is_assigned = self.b.is_set(assigned);
-        self.branch(is_assigned, |this, is_assigned| {
-            let mark = if is_assigned { Mark::Assigned } else { Mark::Shared };
-            let (was_written, new) = (this.mark_lane(function, mark), this.contents(last));
-            match mark {
-                Mark::Assigned => this.when(was_written, |this| this.check_agrees(next, new)),
-                Mark::Shared if strategy.adds && this.is_integer(function) => {
-                    let [old, _] = this.contents(this.cell(function, Operand::ZERO));
-                    let sum = this.b.binary(Binary::CheckedSubtract, new[0], old);
-                    return this.add_to_lane(function, sum);
-                }
-                // What other operators were given cannot be told from their result.
-                Mark::Shared => this.b.check_if(was_written, Operand::FALSE),
-            }
-            this.fill(next, new);
-        });
+        let meetings = earlier.into_iter().filter(|_| may_meet).map(meeting).collect();
+        let new = contents(self, meetings);
+        self.b.set(site.mark, mark);
+        self.b.set(site.position, position);
+        self.fill(&site.next, &new);
     }
 
-    /// Whether every value of `function` is an `Int`.
-    fn is_integer(&self, function: FunctionId) -> bool {
-        matches!(self.layout(function).encoding, Encoding::Ordinal(Ordinal { tag: Tag::Int, .. }))
-    }
-
-    /// Adds `sum` to the next value of an integer scalar.
-    fn add_to_lane(&mut self, function: FunctionId, sum: Operand) {
-        let next = self.lane(function).next;
-        let [so_far, _] = self.contents(next);
-        let total = self.b.binary(Binary::CheckedAdd, so_far, sum);
-        let new = self.encoded(function, Val::int(total, Operand::TRUE));
-        self.fill(next, new);
-    }
-
-    /// Marks a cell, and gives whether it was marked before.
-    fn log(&mut self, function: FunctionId, cell: Operand, mark: Mark) -> Operand {
-        let len = self.layout(function).cells().unwrap_or(1).div_ceil(Area::CELLS_PER_MARK);
-        let array = |area, element: Element| Array { area, element, len, bounds: element.bounds() };
-        let word = self.b.binary(
-            Binary::ShiftRight,
-            cell,
-            i64::from(Area::CELLS_PER_MARK.trailing_zeros()),
-        );
-        let within = self.b.binary(Binary::And, cell, Area::CELLS_PER_MARK as i64 - 1);
-        let places = self.b.binary(Binary::Add, within, within);
-        let address = array(Area::Marks(function), Element::I64).at(word);
-        let marks = self.b.load(address);
-        let is_first = self.b.equal(marks, 0);
-        self.when(is_first, |this| {
-            let count = this.b.load(status(Status::Written, function));
-            this.b.store(array(Area::Touched(function), Element::U32).at(count), word);
-            let more = this.b.binary(Binary::Add, count, 1);
-            this.b.store(status(Status::Written, function), more);
-            this.leave_to_runtime();
-        });
-        let own = self.b.binary(Binary::ShiftLeft, Operand::Int(mark as i64), places);
-        let marked = self.b.binary(Binary::Or, marks, own);
-        self.b.store(address, marked);
-        let shifted = self.b.binary(Binary::ShiftRight, marks, places);
-        let earlier = self.b.binary(Binary::And, shifted, MARK_BITS);
-        self.check_mark(earlier, mark)
-    }
-
-    fn leave_to_runtime(&mut self) {
+    /// Adds a pending record to the log.
+    pub(super) fn log(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        contents: &[Operand],
+        mark: Mark,
+    ) {
+        let encoding = &self.layout(function).encoding;
+        let words = self.integers(contents, encoding);
+        if self.plan.is_marked(function) {
+            self.call(helper::assign(function, position, mark.into(), &words));
+            return;
+        }
+        // No record has to be found again, so this is only a push.
+        let top = self.log_top();
+        let room = self.b.load(Address::word(Area::Log, log::ROOM));
+        let is_full = self.b.binary(Binary::Less, room, top);
+        self.when(is_full, |this| _ = this.call(helper::grow_log()));
+        let record = Array::of_words(Area::Log, 0).at(top);
+        self.b.store(record, log::head(function, words.len(), mark));
+        self.b.store(record.plus(1), position);
+        words
+            .iter()
+            .enumerate()
+            .for_each(|(offset, &word)| self.b.store(record.plus(log::HEADER + offset), word));
+        let end = self.b.binary(Binary::Add, top, Operand::index(log::HEADER + words.len()));
+        self.b.store(Address::word(Area::Log, log::TOP), end);
         self.b.store(Register::Dirty, 1);
-        self.here.dirt += 1;
+        self.here.effects |= Effects::LOGS | Effects::DIRTIES;
+    }
+
+    /// Assigns a value that has collections. One that is the cell's own, with edits, stays where
+    /// it is, and the commit makes the edits.
+    fn assign_collections(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        value: Val<'a>,
+        mark: Mark,
+    ) {
+        let encoding = &self.layout(function).encoding;
+        let mut in_place = Vec::new();
+        let mut unedited = value;
+        if self.runs(Pass::Edits)
+            && (self.is_type_implied(function) || value.sort() != Some(Collection::Tuple))
+        {
+            let old = self.value_at(function, position);
+            unedited = self.without_edits(value, old, encoding, 0, &mut in_place);
+        }
+        let are_own = in_place
+            .iter()
+            .fold(Operand::Bool(!in_place.is_empty()), |all, own| self.b.and(all, own.is_own));
+        self.branch(are_own, |this, are_own| {
+            if !are_own {
+                let new = this.stored(function, value, encoding);
+                return this.log(function, position, &new, mark);
+            }
+            let formed = this.coerce(unedited, encoding);
+            let lasting = this.shared(formed, false);
+            let new = this.contents_of(lasting, encoding);
+            this.log(function, position, &new, Mark::EXCLUSIVE);
+            for own in &in_place {
+                own.edited.edits.iter().for_each(|&edit| {
+                    this.log_edit(function, position, own.word, own.element, edit)
+                });
+            }
+        });
+    }
+
+    /// `value` with `old`, the present value of its cell, in place of each collection that may be
+    /// an edited form of that. Those are added to `in_place`. `word` is where `value` starts.
+    fn without_edits(
+        &mut self,
+        value: Val<'a>,
+        old: Val<'a>,
+        encoding: &'a Encoding,
+        mut word: usize,
+        in_place: &mut Vec<InPlace<'a>>,
+    ) -> Val<'a> {
+        match (value, old) {
+            (Val::Edited(edited), Val::Object { element, handle, .. })
+                if let Val::Object { handle: base, .. } = edited.base
+                    && value.sort() == old.sort() =>
+            {
+                let is_same = self.b.equal(base, handle);
+                let is_there = self.is_defined(old);
+                let is_own = self.b.all([is_same, is_there, edited.defined]);
+                in_place.push(InPlace { word, edited, element, is_own });
+                self.defined_if(old, Operand::TRUE)
+            }
+            (Val::Tuple { parts, defined: Operand::TRUE }, Val::Tuple { parts: olds, .. })
+                if parts.len() == olds.len() =>
+            {
+                let mut unedited = Vals::new();
+                for ((&part, &old), encoding) in parts.iter().zip(olds).zip(encoding.parts()) {
+                    // A tuple that is `undef` has the handle 0, which nothing that is defined has.
+                    unedited.push(self.without_edits(part, old, encoding, word, in_place));
+                    word += encoding.width();
+                }
+                self.tuple(&unedited, Operand::TRUE)
+            }
+            _ => value,
+        }
+    }
+
+    fn log_edit(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        word: usize,
+        element: &'a Encoding,
+        edit: Edit<'a>,
+    ) {
+        let declared = if self.is_type_implied(function) {
+            None
+        } else {
+            self.result_type(function).element()
+        };
+        self.operations(
+            edit,
+            &Elements { encoding: element, declared },
+            &mut |this, operation, words| {
+                this.call(helper::edit(function, position, Operand::index(word), operation, words));
+            },
+        );
+    }
+
+    /// Makes a shared update.
+    pub(super) fn share(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        operator: Operator,
+        operands: &[Val<'a>],
+    ) {
+        let strategy = self.native_strategy(function);
+        let encoding = &self.layout(function).encoding;
+        if !strategy.may_meet && !self.is_tally(function, operator) {
+            let old = self.value_at(function, position);
+            let new = self.combined(old, operator, operands);
+            return self.assign(function, position, new, Mark::EXCLUSIVE);
+        } else if encoding.has_collection() || strategy.sharing == Sharing::Edits {
+            return self.share_collection(function, position, operator, operands);
+        }
+        let mark = if self.is_tally(function, operator) { Mark::ADDED } else { Mark::COMBINED };
+        let slot = self.here.level.slots.get(&function).cloned();
+        slot.as_ref().inspect(|slot| _ = self.mark(slot.mark, mark, strategy));
+        // A sum of nothing leaves no trace in a slot, but does in the log.
+        if mark == Mark::ADDED
+            && (slot.is_some() || !strategy.assigns)
+            && self.tallied(function, operator, operands)
+        {
+            return;
+        }
+        self.accumulate(function, position, mark, operator, operands);
+    }
+
+    /// Combines a shared update with the next value of its cell.
+    fn accumulate(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        mark: Mark,
+        operator: Operator,
+        operands: &[Val<'a>],
+    ) {
+        let encoding = &self.layout(function).encoding;
+        let next = match (
+            self.here.level.slots.get(&function).cloned(),
+            self.native_strategy(function).method,
+        ) {
+            (Some(slot), _) => slot.next,
+            (None, Method::Buffer { is_steady }) => {
+                self.need_buffer(function, is_steady);
+                self.next_cell(function, position)
+            }
+            _ if self.here.level.has_sites(function) => {
+                return self.fill_site(function, position, mark, |this, earlier| {
+                    let mut so_far = this.contents(&this.cell(function, position));
+                    for (is_same, next) in earlier {
+                        let words = this.contents(&next);
+                        so_far
+                            .iter_mut()
+                            .zip(words)
+                            .for_each(|(own, word)| *own = this.b.select(is_same, word, *own));
+                    }
+                    let so_far = this.decoded(encoding, &so_far);
+                    let new = this.combined(so_far, operator, operands);
+                    this.stored(function, new, encoding)
+                });
+            }
+            _ => {
+                let first = self.call(helper::accumulate(function, position, mark.into()));
+                Cell::of_words(encoding, Array::of_words(Area::Log, 0).at(first))
+            }
+        };
+        let so_far = self.value_in(&next);
+        let new = self.combined(so_far, operator, operands);
+        let new = self.stored(function, new, next.encoding);
+        self.fill(&next, &new);
+    }
+
+    fn combined(&mut self, old: Val<'a>, operator: Operator, operands: &[Val<'a>]) -> Val<'a> {
+        let operands = [&[old], operands].concat();
+        match operator {
+            Operator::Builtin(builtin) => self.apply(builtin, &operands),
+            Operator::Declared(declared) => self.call_declared(declared, &operands),
+        }
+    }
+
+    /// A shared update of a collection that others may meet. The commit makes the edits of all.
+    fn share_collection(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        operator: Operator,
+        operands: &[Val<'a>],
+    ) {
+        use Builtin::{Difference, Insert, Remove, Union};
+        let encoding = &self.layout(function).encoding;
+        let old = self.value_at(function, position);
+        let (
+            Form::Collection(sort @ (Collection::Set | Collection::Multiset), element),
+            Operator::Builtin(builtin @ (Insert | Remove | Union | Difference)),
+            &[operand],
+        ) = (&encoding.form, operator, operands)
+        else {
+            let new = self.combined(old, operator, operands);
+            return self.assign(function, position, new, Mark::EXCLUSIVE);
+        };
+        let operand = match builtin {
+            Union | Difference if operand.sort() != Some(*sort) => {
+                self.coerce(operand, self.keep(Encoding::collection(*sort, Encoding::TAGGED)))
+            }
+            _ => operand,
+        };
+        let are_defined = self.are_defined(&[old, operand]);
+        self.b.check(are_defined);
+        let (edit, mark) = match builtin {
+            Insert => (Edit::Add(operand), Mark::GROWN),
+            Union => (Edit::AddAll(operand), Mark::GROWN),
+            Remove => (Edit::Remove(operand), Mark::SHRUNK),
+            _ => (Edit::RemoveAll(operand), Mark::SHRUNK),
+        };
+        self.call(helper::accumulate(function, position, mark.into()));
+        self.log_edit(function, position, 0, element, edit);
     }
 
     fn need_buffer(&mut self, function: FunctionId, is_steady: bool) {
         match &mut self.here.hoisted {
             Some(hoisted) if hoisted.buffers.contains(&(function, is_steady)) => {}
             Some(hoisted) => hoisted.buffers.push((function, is_steady)),
-            None => self.prepare_buffer(function, is_steady),
+            None => _ = self.call(helper::buffer(function, i64::from(is_steady).into())),
         }
     }
 
-    /// Makes the second buffer a copy of the first, once in a step.
-    fn prepare_buffer(&mut self, function: FunctionId, is_steady: bool) {
-        let written = self.b.load(status(Status::Written, function));
-        let is_first = self.b.equal(written, 0);
-        self.when(is_first, |this| {
-            let in_step = if is_steady {
-                this.b.load(status(Status::InStep, function))
-            } else {
-                Operand::ZERO
-            };
-            let is_stale = this.b.equal(in_step, 0);
-            let arrays =
-                &this.arrays(function)[..=usize::from(this.layout(function).encoding.has_tag())];
-            this.when(is_stale, |this| {
-                arrays.iter().for_each(|&array| this.b.push(Stmt::Copy(array, array.next())))
-            });
-            this.b.store(status(Status::Written, function), 1);
-            this.leave_to_runtime();
-        });
+    /// Whether this is a `+=` or a `-=` of an integer that only such updates can meet.
+    fn is_tally(&mut self, function: FunctionId, operator: Operator) -> bool {
+        let strategy = self.native_strategy(function);
+        matches!(operator, Operator::Builtin(Builtin::Add | Builtin::Subtract))
+            && strategy.may_meet
+            && strategy.sharing == Sharing::Family(Family::Additive)
+            && self.is_integer(function)
     }
 
-    /// Adds a `+=` or `-=` to the tally of the loops around it if it can, and says whether it did.
-    fn tallied(&mut self, function: FunctionId, operator: Operator, operands: &[Val]) -> bool {
-        let operation = match operator {
-            Operator::Builtin(Builtin::Add) => Binary::Add,
-            Operator::Builtin(Builtin::Subtract) => Binary::Subtract,
-            _ => return false,
+    /// Adds a `+=` or `-=` of a scalar to the tally of the loops around it if it can, and says whether it did.
+    fn tallied(&mut self, function: FunctionId, operator: Operator, operands: &[Val<'a>]) -> bool {
+        let operation = if operator == Operator::Builtin(Builtin::Add) {
+            Binary::Add
+        } else {
+            Binary::Subtract
         };
         let &[Val::Ordinal { tag: Tag::Int, number, defined }] = operands else { return false };
-        let is_possible = self.is_integer(function)
+        let is_possible = self.program[function].parameters.is_empty()
             && self.runs(Pass::Tally)
             && self.b.known(defined) == Operand::TRUE;
         let Some(mut hoisted) = self
             .here
             .hoisted
-            .take_if(|hoisted| is_possible && hoisted.depth < self.here.trips.len())
+            .take_if(|hoisted| is_possible && hoisted.depth < self.here.nest.depth())
         else {
             return false;
         };
         let position =
             hoisted.tallies.iter().position(|(own, _)| *own == function).unwrap_or_else(|| {
-                let var = self.b.lasting_var();
-                hoisted.tallies.push((function, self.tally(var, hoisted.depth)));
+                hoisted.tallies.push((function, Tally::new(self.b.lasting_var(), hoisted.depth)));
                 hoisted.tallies.len() - 1
             });
         let is_added = self.add_to(&mut hoisted.tallies[position].1, operation, number);
@@ -309,7 +448,7 @@ impl Lower<'_> {
         if self.here.hoisted.is_some() {
             return build(self);
         }
-        self.here.hoisted = Some(Hoisted { depth: self.here.trips.len(), ..Hoisted::default() });
+        self.here.hoisted = Some(Hoisted { depth: self.here.nest.depth(), ..Hoisted::default() });
         let open = self.b.open();
         build(self);
         let Hoisted { buffers, tallies, .. } =
@@ -318,24 +457,18 @@ impl Lower<'_> {
             return self.b.keep(open);
         }
         let loops = self.b.close(open);
-        buffers
-            .into_iter()
-            .for_each(|(function, is_steady)| self.prepare_buffer(function, is_steady));
+        buffers.into_iter().for_each(|(function, is_steady)| self.need_buffer(function, is_steady));
         tallies.iter().for_each(|(_, tally)| self.b.set(tally.var, 0));
         self.b.append(loops);
         for (function, tally) in tallies {
-            let sum = self.b.get(tally.var);
-            self.add_to_lane(function, sum);
-        }
-    }
-
-    /// Lanes in new variables, for a step or for a part of a `seq`.
-    pub(super) fn open_lanes(&mut self, functions: &[FunctionId]) {
-        for &function in functions {
-            let next = self.copy_of(self.cell(function, Operand::ZERO));
-            let mark = self.b.var_within(Ty::Int, Interval::new(0, MARK_BITS));
-            self.b.set(mark, 0);
-            self.here.lanes.insert(function, Lane { next, mark: Holder::Var(mark) });
+            let sum = Val::int(self.b.get(tally.var), Operand::TRUE);
+            self.accumulate(
+                function,
+                Operand::ZERO,
+                Mark::ADDED,
+                Operator::Builtin(Builtin::Add),
+                &[sum],
+            );
         }
     }
 }

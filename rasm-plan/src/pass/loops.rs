@@ -135,7 +135,7 @@ impl Loops<'_> {
         [from, to]: [Operand; 2],
         appetite: Appetite,
     ) -> Loop {
-        let (open, index) = builder.open_loop(from, to);
+        let (open, index) = builder.open_loop(from, to, each.changes_state);
         replay.bind(each.index, index);
         self.body(replay, builder, each, appetite);
         Loop { note: each.note, locals: each.locals.clone(), ..builder.close_loop(open) }
@@ -172,6 +172,8 @@ impl Loops<'_> {
         }
         each.body.walk().try_for_each(|stmt| match stmt {
             Stmt::Call(..) | Stmt::Let(_, Expr::Find(..) | Expr::Math(..)) => Err(Obstacle::Call),
+            Stmt::Let(_, Expr::Length(_) | Expr::Element(..)) => Err(Obstacle::Call),
+            _ if stmt.changes_state() => Err(Obstacle::Dependence),
             Stmt::Return(_) => Err(Obstacle::EarlyExit),
             _ => Ok(()),
         })?;

@@ -77,7 +77,6 @@ impl Live {
                     }
                 }
             }
-            Stmt::Copy(..) => {}
         }
     }
 

@@ -171,7 +171,10 @@ impl Vectoriser<'_> {
         let ty = self.builder.ty(reg.into());
         let step = match *expr {
             Expr::Load(address) => Step::Load(self.address(address)?),
-            Expr::Unary(Unary::ToInt, _) => return Err(Obstacle::Operation),
+            Expr::Unary(
+                Unary::ToInt | Unary::CountOnes | Unary::TrailingZeros | Unary::LeadingZeros,
+                _,
+            ) => return Err(Obstacle::Operation),
             Expr::Unary(operation, a) => Step::Unary(operation, self.lanes(a)?),
             Expr::Binary(operation @ (ShiftLeft | ShiftRight), a, Operand::Int(places @ 0..64)) => {
                 self.needed = self.needed.hull(Interval::point(1 << places));

@@ -149,13 +149,13 @@ impl Machine {
             let message = format!("`{name}` is of type {of}, so it cannot be {value}");
             return Err(Error::new(ErrorKind::Type, message));
         }
-        self.store.sweep();
+        self.store.tidy(self.limits().memory);
         let room = self.limits().memory.saturating_sub(self.store.bytes());
         let needed: u64 = arguments.iter().chain([&value]).map(Value::bytes).sum();
         if needed >= room && needed >= room + self.store.read(function, arguments).bytes() {
             return Err(self.fault(*self.frame.session.meter.exceeded(Limit::Memory)).into());
         }
-        self.store.write(function, arguments, value);
+        self.store.write(function, &self.frame.program[function], arguments, &value);
         Ok(())
     }
 

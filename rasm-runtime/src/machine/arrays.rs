@@ -2,7 +2,7 @@
 
 use std::any::type_name;
 
-use rasm_plan::layout::{Encoding, Shape, Tag};
+use rasm_plan::layout::{Encoding, Form, Tag};
 use rasm_semantics::FunctionId;
 
 use super::{Handle, Machine};
@@ -30,7 +30,7 @@ impl Machine {
     pub fn slice<T: Number>(&self, function: &Handle) -> Result<&[T], Error> {
         let function = self.state_of(function)?;
         let cells = self.cells_of_numbers::<T>(function)?;
-        Ok(&T::of(&self.store.tables[function].payloads)[..cells])
+        Ok(&self.store.tables.column(function.0, 0)[..cells])
     }
 
     /// Sets all locations of a monitored function, as [`slice`](Self::slice) gives them. If one
@@ -44,10 +44,10 @@ impl Machine {
                 self.misfit(function, format!("has {cells} locations, not {}", values.len()))
             );
         }
-        let encoding = self.store.tables[function].layout.encoding;
-        let is_of_type = |value: &T| match encoding {
-            Encoding::Ordinal(of) => (of.low..=of.high).contains(&value.to_word()),
-            _ => encoding == Encoding::Float(true) || !as_float(*value).is_nan(),
+        let encoding = self.store.tables[function].layout.encoding.clone();
+        let is_of_type = |value: &T| match encoding.form {
+            Form::Ordinal(of) => of.contains(value.to_word()),
+            _ => encoding.is_optional || !as_float(*value).is_nan(),
         };
         if let Some(index) = values.iter().position(|value| !is_of_type(value)) {
             let of = &self.program()[function].result;
@@ -55,9 +55,9 @@ impl Machine {
                 self.misfit(function, format!("is of type {of}, and element {index} is not"))
             );
         }
-        let array = &mut T::of_mut(&mut self.store.tables[function].payloads)[..cells];
+        let array = &mut self.store.tables.column_mut(function.0, 0)[..cells];
         array.copy_from_slice(values);
-        if let Encoding::Float(_) = encoding {
+        if encoding.form == Form::Float {
             array.iter_mut().for_each(|cell| *cell = canonical(*cell));
         }
         Ok(())
@@ -72,16 +72,20 @@ impl Machine {
 
     fn cells(&self, function: FunctionId) -> Result<usize, Error> {
         let layout = &self.store.tables[function].layout;
-        let cells = layout.cells().filter(|_| matches!(layout.shape, Shape::Dense(_)));
+        let cells = layout.cells().filter(|_| layout.is_dense());
         cells.ok_or_else(|| self.misfit(function, "is not stored as an array".into()))
     }
 
     fn cells_of_numbers<T: Number>(&self, function: FunctionId) -> Result<usize, Error> {
-        let (cells, table) = (self.cells(function)?, &self.store.tables[function]);
-        let problem = match table.layout.encoding {
-            Encoding::Ordinal(of) if of.tag != Tag::Variant => wrong_element::<T>(&table.payloads),
-            Encoding::Float(_) => wrong_element::<T>(&table.payloads),
-            _ => {
+        let cells = self.cells(function)?;
+        // It goes by the declaration, since an inferred layout may change.
+        let declared =
+            Encoding::of_type(&self.program()[function].result, &self.store.heap.numbering);
+        let is_number = declared.form == Form::Float
+            || declared.ordinal().is_some_and(|of| matches!(of.tag, Tag::Bool | Tag::Int));
+        let problem = match is_number {
+            true => wrong_element::<T>(&self.store.tables[function].columns[0]),
+            false => {
                 let of = &self.program()[function].result;
                 Some(format!("is of type {of}, which has no slice; `Machine::to_vec` reads it"))
             }
@@ -97,7 +101,7 @@ impl Machine {
 
 fn wrong_element<T: Number>(array: &Array) -> Option<String> {
     T::of(array).is_empty().then(|| {
-        let element = format!("{:?}", array.element()).to_lowercase();
+        let element = array.element();
         format!("is stored as `{element}`, not as `{}`", type_name::<T>())
     })
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use rasm_plan::layout::Schema;
 use rasm_semantics::{Extern, Outcome, Program, Role, Session};
 use rasm_syntax::{
     Diagnostic, Document, Limits, SourceId, Sources, Span, Symbol, Value, parse_machine,
@@ -113,7 +114,18 @@ impl Builder {
     /// Makes the initial state of a checked program.
     #[doc(hidden)]
     pub fn start(self, program: Arc<Program>, sources: Arc<Sources>) -> Result<Machine, Error> {
-        let mut machine = self.without_state(program, sources)?;
+        let schema = Arc::new(Schema::of(&program));
+        self.start_with(program, schema, sources)
+    }
+
+    /// Likewise, with the schema of the program at hand.
+    pub(super) fn start_with(
+        self,
+        program: Arc<Program>,
+        schema: Arc<Schema>,
+        sources: Arc<Sources>,
+    ) -> Result<Machine, Error> {
+        let mut machine = self.without_state(program, schema, sources)?;
         machine.outside_step(Machine::initialise).map_err(|cause| machine.fault(*cause))?;
         Ok(machine)
     }
@@ -122,6 +134,7 @@ impl Builder {
     pub(super) fn without_state(
         self,
         program: Arc<Program>,
+        schema: Arc<Schema>,
         sources: Arc<Sources>,
     ) -> Result<Machine, Error> {
         let mut session = Session::new(self.limits);
@@ -140,7 +153,7 @@ impl Builder {
             return Err(Error::rejected(missing, sources));
         }
         Ok(Machine {
-            store: Store::new(&program),
+            store: Store::new(schema),
             history: History::new(program.clone()),
             control: Default::default(),
             installed: Default::default(),
@@ -174,7 +187,7 @@ impl Machine {
         self.create_functions()?;
         self.index_generators(&[]);
         let program = self.program().clone();
-        self.store.write(rasm_semantics::FunctionId::PGM, &[], program.pgm.clone().into());
+        self.store.set(rasm_semantics::FunctionId::PGM, 0, &program.pgm.clone().into());
         match program.statics.init {
             Some(init) => self.transact(|interpreter, updates| interpreter.run(init, updates))?,
             None => self.interpreter().check_invariants()?,

@@ -19,7 +19,7 @@ impl Machine {
         &mut self,
         evaluate: impl FnOnce(&mut Interpreter<'_>, &mut Vec<Update>) -> Outcome<()>,
     ) -> Outcome<()> {
-        self.store.sweep();
+        self.store.tidy(self.limits().memory);
         let supply = self.frame.session.supply;
         let mut updates = mem::take(&mut self.frame.updates);
         updates.clear();
@@ -49,6 +49,15 @@ impl Machine {
     pub(super) fn commit(&mut self, changes: Vec<Change>) -> Outcome<()> {
         let next = self.next_program(&changes)?;
         self.journal.0.clear();
+        // Widening a layout moves cells, so it comes before any is noted.
+        for Change { location, value, .. } in &changes {
+            self.store.make_room(
+                location.function,
+                &self.frame.program[location.function],
+                &location.arguments,
+                value,
+            );
+        }
         for Change { location, value, .. } in &changes {
             let cell = self.store.claim(location.function, &location.arguments);
             self.journal.0.push((
@@ -56,7 +65,7 @@ impl Machine {
                 cell,
                 self.store.value(location.function, cell),
             ));
-            self.store.set(location.function, cell, value.clone());
+            self.store.set(location.function, cell, value);
         }
         let old = next.map(|next| mem::replace(&mut self.frame.program, next));
         let accepted = self.accept_state().map_err(|cause| self.blame_changes(cause, &changes));
@@ -97,7 +106,7 @@ impl Machine {
             self.frame.program = program;
         }
         for (function, cell, value) in self.journal.0.drain(..) {
-            self.store.set(function, cell, value);
+            self.store.set(function, cell, &value);
         }
     }
 }

@@ -107,20 +107,22 @@ impl Machine {
     pub(super) fn switch_to(&mut self, next: Arc<Program>, kept: usize) -> Outcome<()> {
         self.outside_step(|machine| {
             machine.approve(&next)?;
+            machine.store.tidy(machine.limits().memory);
             // New functions are about to take the places of old ones, which a refusal brings back.
             let displaces = kept < machine.store.len().min(next.functions.len());
             let whole = displaces.then(|| machine.store.clone());
             if displaces {
                 machine.store.truncate(kept);
             }
-            machine.store.write(FunctionId::PGM, &[], next.pgm.clone().into());
+            machine.store.set(FunctionId::PGM, 0, &next.pgm.clone().into());
             let old = mem::replace(&mut machine.frame.program, next);
             if let Err(cause) = machine.accept_state() {
                 if let Some(whole) = whole {
                     machine.store = whole;
+                    machine.engines.program_changed();
                 }
                 machine.store.truncate(old.functions.len());
-                machine.store.write(FunctionId::PGM, &[], old.pgm.clone().into());
+                machine.store.set(FunctionId::PGM, 0, &old.pgm.clone().into());
                 machine.frame.program = old;
                 return Err(cause);
             }

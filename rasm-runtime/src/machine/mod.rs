@@ -91,7 +91,11 @@ impl Machine {
 
     /// Which engines took those steps, and how often the program changed.
     pub fn stats(&self) -> Stats {
-        Stats { compilations: self.stats.compilations + self.frame.compilations(), ..self.stats }
+        Stats {
+            compilations: self.stats.compilations + self.frame.compilations(),
+            partly_interpreted_steps: self.frame.partly_interpreted_steps,
+            ..self.stats
+        }
     }
 
     /// The engine that was chosen.
@@ -110,13 +114,29 @@ impl Machine {
         self.engines.compiles_in_background = is_on;
     }
 
-    /// How the current program is compiled: how each function is stored and written, and how each
-    /// loop runs. The text is for people, and may change.
+    /// How the current program is compiled: how each function is stored and written, how each
+    /// loop runs, and what is left to the interpreter. The text is for people, and may change.
     pub fn explain(&self) -> String {
         let place = |tree: &Tree| {
             self.sources.locate(tree.span()).map_or("rewritten code".into(), |at| at.to_string())
         };
-        rasm_plan::explain(self.program(), &place)
+        rasm_plan::explain(self.program(), &self.schema(), &place)
+    }
+
+    /// How each function is stored now.
+    #[doc(hidden)]
+    pub fn schema(&self) -> rasm_plan::layout::Schema {
+        self.store.schema()
+    }
+
+    /// The current program in Cranelift's IR, or why there is none.
+    #[cfg(feature = "jit")]
+    #[doc(hidden)]
+    pub fn cranelift_listing(&self) -> Result<String, String> {
+        let schema = self.schema();
+        crate::native::listing(
+            &rasm_plan::Plan::fresh(self.program(), &schema, self.frame.options).units(),
+        )
     }
 
     /// Switches passes of the optimiser off, and checks of it on.
@@ -152,6 +172,7 @@ impl Machine {
     /// Sets the bounds for the steps to come.
     pub fn set_limits(&mut self, limits: Limits) {
         self.frame.session.meter.limits = limits;
+        self.store.is_prepared = false;
         self.frame.reset();
     }
 

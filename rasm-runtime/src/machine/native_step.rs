@@ -1,11 +1,13 @@
 //! A step in native code: what the runtime does before it, and after it.
 
 use rasm_plan::Plan;
-use rasm_semantics::{Cause, FaultKind};
+use rasm_plan::ir::log;
+use rasm_semantics::{Action, Cause, FaultKind, Operator, Update};
 use rasm_syntax::Limit;
 
 use super::Machine;
 use crate::native::{Changes, Exit};
+use crate::store::Store;
 
 /// The stack on which deep recursion is tried again. Only what it uses takes memory.
 const DEEP_STACK: usize = 256 << 20;
@@ -24,25 +26,34 @@ pub(super) enum Attempt {
 }
 
 impl Machine {
-    pub(super) fn attempt(&mut self, steps: u64, changes: Option<&mut Changes>) -> Attempt {
+    pub(super) fn attempt(&mut self, steps: u64, mut changes: Option<&mut Changes>) -> Attempt {
         let Self { engines, store, writes, frame, stats, .. } = self;
         if let Err(cause) = engines.select(store, writes, frame, self.steps, stats) {
             return Attempt::Faulted(cause);
         }
-        if engines.code().is_none() || frame.is_interrupted() {
+        if !engines.code().is_some_and(|code| code.needs().is_within(frame.limits()))
+            || frame.is_interrupted()
+        {
             return Attempt::Left;
         }
-        let exit = self.enter(steps);
+        changes.as_mut().into_iter().for_each(|changes| changes.start(store));
+        let exit = self.enter(steps, changes.is_some());
         self.conclude(exit, steps, changes)
     }
 
-    fn enter(&mut self, steps: u64) -> Exit {
+    fn enter(&mut self, steps: u64, is_observed: bool) -> Exit {
         let Some(code) = self.engines.code() else { return Exit::Stopped };
-        self.store.sweep();
-        self.writes.prepare(&self.store);
         if code.needs().has_calls {
             self.frame.find_stack_limit();
         }
+        if is_observed {
+            self.frame.observe();
+        }
+        self.frame.note_memory(
+            self.store.tables.bytes(),
+            self.store.heap.bytes(),
+            self.writes.bytes(),
+        );
         code.take_steps(steps, &mut self.store, &mut self.writes, &mut self.frame)
     }
 
@@ -52,26 +63,32 @@ impl Machine {
         &mut self,
         mut exit: Exit,
         steps: u64,
-        changes: Option<&mut Changes>,
+        mut changes: Option<&mut Changes>,
     ) -> Attempt {
         let Some(counter) = self.engines.code().map(|code| code.which_counter()) else {
             return Attempt::Left;
         };
         let mut taken = steps - self.frame.steps_left();
         if exit == Exit::Stopped && self.frame.is_out_of_stack() {
-            self.discard();
-            exit = stacker::grow(DEEP_STACK, || self.enter(1));
+            self.abandon_step();
+            exit = stacker::grow(DEEP_STACK, || self.enter(1, changes.is_some()));
             taken += u64::from(exit == Exit::Done);
         }
         *counter(&mut self.stats) += taken;
         self.steps += taken;
         self.engines.note_work(self.frame.work_done());
         let attempt = match (exit, self.frame.take_failure()) {
-            (Exit::Done, _) => Attempt::Taken,
-            (Exit::Unfinished, _) => self.finish(changes),
+            (Exit::Done, _) => {
+                changes
+                    .as_mut()
+                    .into_iter()
+                    .for_each(|changes| changes.add_scalars(&mut self.store));
+                Attempt::Taken
+            }
+            (Exit::Unfinished, _) => self.finish(),
             // The interpreter lets go of values sooner, and may get by.
-            (Exit::Stopped, Some(cause))
-                if cause.limit == Some(Limit::Memory) && self.frame.holds_values() =>
+            (_, Some(cause))
+                if cause.limit == Some(Limit::Memory) && self.store.heap.temporaries() > 0 =>
             {
                 Attempt::Left
             }
@@ -82,53 +99,83 @@ impl Machine {
             (Exit::Stopped, _) => Attempt::Left,
         };
         if matches!(attempt, Attempt::Taken) {
-            self.frame.keep_supply();
             *counter(&mut self.stats) += u64::from(exit == Exit::Unfinished);
             self.steps += u64::from(exit == Exit::Unfinished);
+            self.make_final(changes);
+        } else {
+            self.abandon_step();
         }
-        self.discard();
         attempt
     }
 
-    /// Forgets all that is left of a step.
-    fn discard(&mut self) {
-        self.writes.clear();
+    /// Ends a step that has been committed.
+    fn make_final(&mut self, changes: Option<&mut Changes>) {
+        let Store { tables, heap, .. } = &mut self.store;
+        if let Some(changes) = changes {
+            self.writes.list_changes(tables, heap, changes);
+        }
+        self.writes.finish(tables, heap);
+        self.frame.next_step();
+        self.clean_up();
+    }
+
+    /// Undoes all that is left of a step.
+    fn abandon_step(&mut self) {
+        self.writes.roll_back(&mut self.store.tables, &mut self.store.heap);
+        self.clean_up();
+    }
+
+    fn clean_up(&mut self) {
+        self.store.heap.release(0);
+        self.store.is_prepared &= !self.store.tables.is_due() && !self.store.heap.is_due();
+        self.writes.shrink();
         self.frame.reset();
     }
 
-    /// Commits what native code has written, together with the update multiset.
-    fn finish(&mut self, changes: Option<&mut Changes>) -> Attempt {
-        // Rules need not have run in their order, so only the interpreter knows the first fault.
-        let set = if self.frame.updates.is_empty() { Ok(Vec::new()) } else { self.collapse() };
-        let Ok(set) = set else { return Attempt::Left };
-        let is_written = |at| {
-            self.writes.has_written(&self.store, at) || self.frame.new_rows.has(&self.store, at)
-        };
-        if set.iter().any(|change| is_written(&change.location)) {
+    /// Commits what native code has logged, together with the update multiset.
+    fn finish(&mut self) -> Attempt {
+        // A declared operator may read the state, in which a sequence has left its changes.
+        let reads_state =
+            |update: &Update| matches!(update.action, Action::Shared(Operator::Declared(_), _));
+        if self.writes.meets(&self.frame.updates, &self.store)
+            || self.frame.updates.iter().any(reads_state) && self.writes.has_applied()
+        {
             return Attempt::Left;
         }
-        self.writes.exchange(&mut self.store);
-        self.frame.new_rows.commit(&mut self.store);
-        if let Err(cause) = self.commit(set) {
-            self.frame.new_rows.undo(&mut self.store);
-            self.writes.exchange(&mut self.store);
-            let is_refuted = cause.kind == FaultKind::Invariant;
-            return if is_refuted { Attempt::Refuted } else { Attempt::Faulted(cause) };
+        // Rules need not have run in their order, so only the interpreter knows the first fault.
+        let Ok(set) = self.collapse() else { return Attempt::Left };
+        // No layout can be widened under the log.
+        let is_held = set.iter().all(|change| {
+            self.store.holds(change.location.function, &change.location.arguments, &change.value)
+        });
+        let Store { tables, heap, .. } = &mut self.store;
+        if !is_held || self.writes.commit(log::START, tables, heap, self.frame.limits()).is_none() {
+            return Attempt::Left;
         }
-        if let Some(changes) = changes {
-            self.writes.list_changes(&self.store, changes);
-            self.frame.new_rows.list_changes(changes);
+        match self.commit(set) {
+            Ok(()) => Attempt::Taken,
+            Err(cause) if cause.kind == FaultKind::Invariant => Attempt::Refuted,
+            Err(cause) => Attempt::Faulted(cause),
         }
-        Attempt::Taken
     }
 
     /// Whether native code finds that the invariants hold. If not, the interpreter has to tell.
     pub(super) fn invariants_hold_natively(&mut self) -> bool {
-        let Some(code) = self.engines.code_for(&self.frame.program) else { return false };
-        self.frame.session.meter.reset(self.store.bytes());
-        self.frame.find_stack_limit();
-        self.frame.aside(|frame| {
-            code.call(Plan::STEPS, Plan::INVARIANTS, &[], &self.store, frame).is_some()
-        })
+        let Self { engines, store, frame, .. } = self;
+        let is_usable = |code: &&crate::native::Code| {
+            code.needs().is_within(frame.limits()) && !store.has_new_layout
+        };
+        let Some(code) = engines.code_for(&frame.program).filter(is_usable) else { return false };
+        if !store.heap.convert_stored() {
+            return false;
+        }
+        let temporaries = store.heap.temporaries();
+        frame.note_memory(store.tables.bytes(), store.heap.bytes(), 0);
+        frame.find_stack_limit();
+        let outcome = frame.aside(|frame| {
+            code.call(Plan::STEPS, Plan::INVARIANTS, &[], &store.tables, &mut store.heap, frame)
+        });
+        store.heap.release(temporaries);
+        outcome.is_some()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rasm_plan::layout::{Layout, Shape};
+use rasm_plan::layout::Layout;
 use rasm_semantics::{
     Body, Cause, Change, FaultKind, FunctionId, Initial, Interpreter, Location, Outcome, Part,
     Program, Type, VariableId, check_types,
@@ -38,7 +38,7 @@ impl Machine {
         for (position, function) in program.functions.iter().enumerate() {
             let is_new = known.get(position).is_none_or(|known| !Arc::ptr_eq(known, function));
             for body in function.body().into_iter().filter(|_| is_new) {
-                rasm_plan::indexes_of(program, body)
+                rasm_plan::indexes_of(body)
                     .into_iter()
                     .for_each(|index| self.store.index_by(index));
             }
@@ -49,18 +49,20 @@ impl Machine {
     pub(super) fn create_functions(&mut self) -> Outcome<()> {
         let program = self.program().clone();
         for (id, function) in program.iter().skip(self.store.len()) {
-            let layout = Layout::of(function, &program.statics);
+            let layout = self.store.next_layout(function, self.limits().memory);
             let fits = layout.as_ref().map_or(Ok(()), |layout| self.check_room(layout));
             fits.map_err(|cause| cause.within(&function.declaration))?;
             match function.initial() {
-                None => self.store.push(None, None),
-                Some(Initial::Uniform(value)) => self.store.push(layout, Some(value.clone())),
+                None => self.store.push(function, None, None),
+                Some(Initial::Uniform(value)) => {
+                    self.store.push(function, layout, Some(value.clone()))
+                }
                 Some(Initial::Computed { body, per_location: false }) => {
                     let value = self.initial_value(id, body, &[])?;
-                    self.store.push(layout, Some(value));
+                    self.store.push(function, layout, Some(value));
                 }
                 Some(Initial::Computed { body, per_location: true }) => {
-                    self.store.push(layout, None);
+                    self.store.push(function, layout, None);
                     self.fill(id, body, &function.parameters)?;
                 }
             }
@@ -69,14 +71,14 @@ impl Machine {
     }
 
     pub(super) fn check_room(&mut self, layout: &Layout) -> Outcome<()> {
-        let (Shape::Dense(_), Some(cells)) = (&layout.shape, layout.cells()) else { return Ok(()) };
+        let Some(cells) = layout.cells().filter(|_| layout.is_dense()) else { return Ok(()) };
         let meter = &mut self.frame.session.meter;
         if cells as u64 > meter.limits.dense_size {
             return Err(meter.exceeded(Limit::DenseSize));
         }
         meter.reset(self.store.bytes());
-        let cell_bytes = layout.encoding.element().bytes() + usize::from(layout.encoding.has_tag());
-        meter.hold((cells * cell_bytes) as u64)
+
+        meter.hold((cells * layout.cell_bytes()) as u64)
     }
 
     /// Evaluates an initialiser at each location, in ascending order.
@@ -86,8 +88,8 @@ impl Machine {
             self.frame.session.meter.work(1)?;
             let value = self.initial_value(function, body, &arguments)?;
             let before = self.store.bytes();
-            self.store.write(function, &arguments, value);
-            self.frame.session.meter.hold(self.store.bytes() - before)
+            self.store.write(function, &self.frame.program[function], &arguments, &value);
+            self.frame.session.meter.hold(self.store.bytes().saturating_sub(before))
         })
     }
 

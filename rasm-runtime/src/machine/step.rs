@@ -16,7 +16,11 @@ impl Machine {
     pub fn step(&mut self) -> Result<(), Fault> {
         self.check_inputs()?;
         // A host may call this for every sample, so code that needs no preparation is called at once.
-        let Some(code) = self.engines.direct().filter(|_| !self.frame.is_interrupted()) else {
+        let Some(code) = self
+            .engines
+            .direct()
+            .filter(|_| self.store.is_prepared && !self.frame.is_interrupted())
+        else {
             return self.run(1);
         };
         let exit = code.take_steps(1, &mut self.store, &mut self.writes, &mut self.frame);
@@ -31,8 +35,7 @@ impl Machine {
     #[inline(never)]
     fn conclude_direct_step(&mut self, exit: Exit) -> Result<(), Fault> {
         let attempt = self.conclude(exit, 1, None);
-        // Other steps sweep as they prepare. The update multiset may have added rows in this one.
-        self.store.sweep();
+
         self.after(attempt)
     }
 
@@ -68,7 +71,7 @@ impl Machine {
         self.observed_step(&mut changes)?;
         let store = &self.store;
         let locate = |(f, cell): (FunctionId, usize)| {
-            (f, store.tables[f].arguments(cell, &store.codec), cell)
+            (f, store.tables[f].arguments(cell, &store.heap), cell)
         };
         let mut cells: Vec<_> = changes.cells.into_iter().map(locate).collect();
         cells.sort_unstable();
@@ -77,14 +80,14 @@ impl Machine {
     }
 
     fn observed_step(&mut self, changes: &mut Changes) -> Result<(), Fault> {
-        changes.start(&self.store);
+        changes.cells.clear();
         self.journal.0.clear();
         self.advance(1, Some(changes))?;
         let differs = |(function, cell, old): &&_| self.store.value(*function, *cell) != *old;
         changes.add(
             self.journal.0.iter().filter(differs).map(|&(function, cell, _)| (function, cell)),
         );
-        changes.add_scalars(&self.store);
+
         Ok(())
     }
 

@@ -1,14 +1,15 @@
 //! Which cells a step gave another value, for a host that asks.
 
+use rasm_plan::layout::first_word;
 use rasm_semantics::FunctionId;
 
-use crate::store::{Store, Words};
+use crate::store::Store;
 
 /// The cells that a step changed, up to some number. One may be listed twice.
 pub(crate) struct Changes {
     pub(crate) cells: Vec<(FunctionId, usize)>,
     most: usize,
-    /// The store's words before the step.
+    /// The store's words before native code took the step.
     words: Vec<i64>,
 }
 
@@ -17,24 +18,40 @@ impl Changes {
         Self { cells: Vec::new(), most, words: Vec::new() }
     }
 
+    /// Notes the scalars, which native code may commit without the log.
     pub(crate) fn start(&mut self, store: &Store) {
-        self.cells.clear();
-        self.words.clone_from(&store.words);
+        self.words.clone_from(&store.tables.words);
     }
 
     pub(crate) fn add(&mut self, cells: impl Iterator<Item = (FunctionId, usize)>) {
         self.cells.extend(cells.take(self.most - self.cells.len()));
     }
 
-    /// Adds the nullary functions whose words differ. Native code commits those unseen.
-    pub(crate) fn add_scalars(&mut self, store: &Store) {
+    /// Adds the scalars that differ from what they were at the start. All that they referred to
+    /// then must still be there.
+    pub(crate) fn add_scalars(&mut self, store: &mut Store) {
         let before = std::mem::take(&mut self.words);
-        let pairs = before.chunks_exact(2).zip(store.words.chunks_exact(2)).enumerate();
-        let words = |pair: &[i64]| Words { payload: pair[0], tag: pair[1] };
-        let differs = |&(index, (old, new)): &(usize, (&[i64], &[i64]))| {
-            old != new && store.tables[FunctionId::new(index)].differ(words(old), words(new))
+        let Store { tables, heap, .. } = store;
+        let differs = |&function: &FunctionId| {
+            let words = first_word(function)..first_word(FunctionId(function.0 + 1));
+            before[words.clone()] != tables.words[words.clone()]
+                && !tables[function].layout.encoding.has_collection()
+                && {
+                    let format = tables[function].format;
+                    let width = heap.formats[format].width;
+                    !heap.are_equal(
+                        format,
+                        &before[words.clone()][..width],
+                        &tables.words[words][..width],
+                    )
+                }
         };
-        self.add(pairs.filter(differs).map(|(index, _)| (FunctionId::new(index), 0)));
+        self.add(
+            (0..tables.all.len())
+                .map(FunctionId::new)
+                .filter(differs)
+                .map(|function| (function, 0)),
+        );
         self.words = before;
     }
 }

@@ -4,33 +4,46 @@ use std::sync::Arc;
 
 use rasm_plan::Needs;
 use rasm_plan::ir::Register;
-use rasm_semantics::FunctionId;
+use rasm_plan::layout::Schema;
+use rasm_semantics::{FunctionId, Program};
 
 use super::jit::Compiled;
 use super::{Frame, Writes};
 use crate::Stats;
-use crate::store::{Store, Words};
+use crate::heap::Heap;
+use crate::store::{Store, Tables};
 
 /// The native code that `rasm!` made for a machine's first program. `None` means that it stopped.
 pub struct Precompiled {
-    /// What it needs.
-    pub needs: Needs,
+    /// What it needs, given the program.
+    pub needs: fn(&Program) -> Needs,
     /// The routine that takes steps.
-    pub steps: fn(&mut Store, &mut Writes, &mut Frame) -> Exit,
-    /// Calls an exported routine, given its unit, its number and its arguments.
-    pub exported: fn(FunctionId, usize, &[i64], &Store, &mut Frame) -> Option<Words>,
+    pub steps: fn(&mut Tables, &mut Writes, &mut Heap, &mut Frame) -> Exit,
+    /// Calls an exported routine.
+    pub exported: Exported,
+}
+
+/// Calls an exported routine, given its unit, its number and its arguments.
+type Exported = fn(FunctionId, usize, &[i64], &Tables, &mut Heap, &mut Frame) -> Option<()>;
+
+/// The macro's code, with all that is worked out from its program.
+pub(crate) struct Prepared {
+    pub(crate) code: &'static Precompiled,
+    pub(crate) program: Arc<Program>,
+    pub(crate) schema: Arc<Schema>,
+    pub(crate) needs: Needs,
 }
 
 /// How the macro's code stops. Being cold, it keeps checks out of the way.
 #[cold]
 #[inline]
-pub fn stop() -> Option<Words> {
+pub fn stop<T>() -> Option<T> {
     None
 }
 
 #[derive(Clone)]
 pub(crate) enum Code {
-    Precompiled(&'static Precompiled),
+    Precompiled(&'static Prepared),
     Compiled(Arc<Compiled>),
 }
 
@@ -48,9 +61,9 @@ pub enum Exit {
 impl Exit {
     /// What the result of the routine that takes steps means.
     #[inline(always)]
-    pub fn of(result: Option<Words>) -> Self {
+    pub fn of(result: Option<[i64; 1]>) -> Self {
         match result {
-            Some(Words { tag: 0, .. }) => Self::Done,
+            Some([0]) => Self::Done,
             Some(_) => Self::Unfinished,
             None => Self::Stopped,
         }
@@ -76,8 +89,12 @@ impl Code {
     ) -> Exit {
         frame[Register::Steps] = steps as i64;
         match self {
-            Self::Precompiled(code) => (code.steps)(store, writes, frame),
-            Self::Compiled(code) => Exit::of(code.take_steps(store, writes, frame)),
+            Self::Precompiled(own) => {
+                (own.code.steps)(&mut store.tables, writes, &mut store.heap, frame)
+            }
+            Self::Compiled(code) => {
+                Exit::of(code.take_steps(&mut store.tables, writes, &mut store.heap, frame))
+            }
         }
     }
 
@@ -87,12 +104,15 @@ impl Code {
         function: FunctionId,
         routine: usize,
         arguments: &[i64],
-        store: &Store,
+        tables: &Tables,
+        heap: &mut Heap,
         frame: &mut Frame,
-    ) -> Option<Words> {
+    ) -> Option<()> {
         match self {
-            Self::Precompiled(code) => (code.exported)(function, routine, arguments, store, frame),
-            Self::Compiled(code) => code.call(function, routine, arguments, store, frame),
+            Self::Precompiled(own) => {
+                (own.code.exported)(function, routine, arguments, tables, heap, frame)
+            }
+            Self::Compiled(code) => code.call(function, routine, arguments, tables, heap, frame),
         }
     }
 

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use rasm_plan::Method;
 use rasm_semantics::{Cause, FaultKind, Outcome, Program};
 
 use super::jit::Compiler;
 use super::policy::Policy;
-use super::{Code, Frame, Precompiled, Writes};
+use super::{Code, Frame, Prepared, Writes};
 use crate::store::Store;
 use crate::{Engine, Stats};
 
@@ -23,8 +22,8 @@ pub(crate) struct Engines {
     program: Option<Arc<Program>>,
     choice: Engine,
     pub(crate) compiles_in_background: bool,
-    /// The macro's code, and the program that it was made for.
-    precompiled: Option<(&'static Precompiled, Arc<Program>)>,
+    /// The macro's code for the first program.
+    precompiled: Option<&'static Prepared>,
     compiler: Compiler,
     policy: Policy,
 }
@@ -39,18 +38,16 @@ impl Engines {
         self.program_changed();
     }
 
-    /// Takes the macro's `code` for the program `first`, which may have been rewritten since.
-    pub(crate) fn set_precompiled(
-        &mut self,
-        code: Option<&'static Precompiled>,
-        first: &Arc<Program>,
-    ) {
-        self.precompiled = code.map(|code| (code, first.clone()));
+    /// Takes the macro's `code` for the first program, which may have been rewritten since.
+    pub(crate) fn set_precompiled(&mut self, code: &'static Prepared) {
+        self.precompiled = Some(code);
         self.program_changed();
     }
 
     pub(crate) fn program_changed(&mut self) {
-        (self.code, self.is_direct, self.program) = (None, false, None);
+        self.code = None;
+        self.is_direct = false;
+        self.program = None;
     }
 
     /// Also forgets the code of earlier programs.
@@ -94,21 +91,54 @@ impl Engines {
         steps: u64,
         stats: &mut Stats,
     ) -> Outcome<()> {
-        if self.code.is_some() || self.choice == Engine::Interpret {
+        if self.choice == Engine::Interpret || self.code.is_some() && store.is_prepared {
             return Ok(());
         }
-        let Some(code) = self.find(frame, steps, stats)? else { return Ok(()) };
-        let needs = code.needs();
-        needs.indexes.iter().for_each(|&index| store.index_by(index));
-        writes.adopt(needs, store);
-        frame.adopt(code.clone());
+        // A collection that does not fit may yet widen a layout, so that comes before the choice of code.
+        if self.code.is_some() || self.is_due(frame, steps) {
+            store.prepare(frame.limits().memory);
+        }
+        if std::mem::take(&mut store.has_new_layout) {
+            self.program_changed();
+        }
+        if self.code.is_none() {
+            let Some(code) = self.find(store, frame, steps, stats)? else { return Ok(()) };
+            store.prepare(frame.limits().memory);
+            if store.has_new_layout {
+                return self.select(store, writes, frame, steps, stats);
+            }
+            let needs = code.needs();
+            needs.indexes.iter().for_each(|&index| store.index_by(index));
+            writes.adopt(needs, &mut store.tables);
+            frame.adopt(code.clone(), &mut store.heap);
+
+            self.code = Some(code);
+        }
+        let needs = self.code.as_ref().map(Code::needs);
         self.is_direct =
-            !needs.has_calls && needs.written.iter().all(|&(_, method)| method == Method::Slot);
-        self.code = Some(code);
+            needs.is_some_and(|needs| !needs.has_calls && needs.is_within(frame.limits()));
+        writes.prepare(&mut store.tables);
+        frame.note_memory(store.tables.bytes(), store.heap.bytes(), writes.bytes());
+        store.is_prepared = true;
         Ok(())
     }
 
-    fn find(&mut self, frame: &Frame, steps: u64, stats: &mut Stats) -> Outcome<Option<Code>> {
+    /// Whether Cranelift is to compile the current program, if no code for it is at hand.
+    fn is_due(&self, frame: &Frame, steps: u64) -> bool {
+        let is_known = self.program.as_ref().is_some_and(|own| Arc::ptr_eq(own, &frame.program));
+        match self.choice {
+            Engine::Jit => !is_known || self.policy.may_be_forced(steps),
+            _ => self.compiler.is_busy() || !self.compiler.has_failed() && self.policy.pays(steps),
+        }
+    }
+
+    fn find(
+        &mut self,
+        store: &Store,
+        frame: &Frame,
+        steps: u64,
+        stats: &mut Stats,
+    ) -> Outcome<Option<Code>> {
         let (program, options) = (&frame.program, frame.options);
         if self.program.replace(program.clone()).is_none() {
             self.policy.start(program, steps);
@@ -116,29 +146,28 @@ impl Engines {
                 first.pgm == program.pgm && first.statics.source == program.statics.source
             };
             match &self.precompiled {
-                Some((code, first)) if self.choice == Engine::Auto && is_first(first) => {
+                &Some(code)
+                    if self.choice == Engine::Auto
+                        && is_first(&code.program)
+                        && store.has_schema(&code.schema) =>
+                {
                     return Ok(Some(Code::Precompiled(code)));
                 }
-                _ if let Some(code) = self.compiler.cached(program, options) => {
+                _ if let Some(code) = self.compiler.cached(program, store, options) => {
                     return Ok(Some(Code::Compiled(code)));
                 }
                 _ => {}
             }
         }
         let is_forced = self.choice == Engine::Jit;
-        let is_due = if is_forced {
-            self.policy.may_be_forced(steps)
-        } else {
-            self.compiler.is_busy() || !self.compiler.has_failed() && self.policy.pays(steps)
-        };
-        if !is_due {
+        if !self.is_due(frame, steps) {
             return Ok(None);
         }
         let compilations = stats.compilations;
         let outcome = if self.compiles_in_background && !is_forced {
-            self.compiler.poll(program, options, stats)
+            self.compiler.poll(program, store, options, stats)
         } else {
-            self.compiler.compile(program, options, stats).map(Some)
+            self.compiler.compile(program, store, options, stats).map(Some)
         };
         if stats.compilations != compilations {
             self.policy.note_compilation(steps);
@@ -157,9 +186,8 @@ impl Engines {
 /// A clone has the same code at hand, but has to set its own buffers up for it.
 impl Clone for Engines {
     fn clone(&self) -> Self {
-        let Self { choice, compiles_in_background, ref precompiled, ref compiler, policy, .. } =
-            *self;
-        let (precompiled, compiler) = (precompiled.clone(), compiler.clone());
+        let Self { choice, compiles_in_background, precompiled, policy, .. } = *self;
+        let compiler = self.compiler.clone();
         Self { choice, compiles_in_background, precompiled, compiler, policy, ..Self::default() }
     }
 }

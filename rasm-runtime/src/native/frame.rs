@@ -5,16 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use rasm_plan::ir::Register;
-use rasm_plan::layout::{Encoding, Tag};
 use rasm_plan::{Options, Plan};
 use rasm_semantics::{Body, Cause, FunctionId, Outcome, Program, Session, Supply, Update};
-use rasm_syntax::Value;
+use rasm_syntax::Limits;
 
 use super::Code;
-use super::helpers::Gathering;
 use super::jit::Scratch;
-use super::new_rows::NewRows;
-use crate::store::{BOXED, Store, Words};
+use crate::heap::{Handle, Heap};
 
 /// The most work between two looks at the limit and for an interrupt.
 const FULL_FUEL: u64 = 1 << 16;
@@ -27,65 +24,68 @@ const STACK_MARGIN: usize = 256 << 10;
 pub struct Frame {
     /// By [`Register`].
     pub registers: [i64; Register::COUNT],
+    /// [`Area::Constants`](rasm_plan::ir::Area::Constants)
+    pub constants: Vec<i64>,
+    /// [`Area::Scratch`](rasm_plan::ir::Area::Scratch)
+    pub scratch: Vec<i64>,
+    /// [`Area::Recorded`](rasm_plan::ir::Area::Recorded)
+    pub recorded: Vec<i64>,
     pub(crate) program: Arc<Program>,
     pub(crate) session: Session,
     /// The update multiset.
     pub(crate) updates: Vec<Update>,
-    pub(crate) new_rows: NewRows,
     pub(crate) threads: usize,
     pub(crate) options: Options,
+    /// The steps of native code that have called the interpreter for a part.
+    pub(crate) partly_interpreted_steps: u64,
     /// The code that last took a step.
     pub(super) code: Option<Code>,
-    /// What handles refer to.
-    pub(super) held: Vec<Held>,
-    pub(super) rows: Vec<u32>,
-    pub(super) gatherings: Vec<Gathering>,
-    pub(super) recorded: Vec<i64>,
     /// The raised trees whose code is running, the innermost last.
     pub(super) raised: Vec<Arc<Body>>,
     pub(super) jit: Scratch,
+    /// Where a string is put together.
+    pub(super) text: String,
+    /// What the heap may take, beside the tables and the pending writes.
+    heap_room: u64,
+    /// The memory of the state when the step began.
+    state_bytes: u64,
     /// The fuel when it was last filled.
-    pub(super) fuel: i64,
-    /// The work that was left at the last update.
+    fuel: i64,
+    /// The work that was left at the last deferred update.
     pub(super) work_left: u64,
-    /// The supply before this step, from its first call of a helper on.
+    /// The supply before this step, once that may have drawn on it.
     supply: Option<Supply>,
+    /// Whether the session's meter has been started for this step.
+    is_metered: bool,
+    pub(super) has_interpreted: bool,
     failure: Option<Box<Cause>>,
     pub(super) is_out_of_stack: bool,
 }
 
-/// What a handle refers to.
-#[derive(Clone)]
-pub(super) enum Held {
-    /// A boxed value, with the memory that is held for it.
-    Value(Value, u64),
-    /// The elements of a collection, with the memory that is held for them.
-    Elements(Vec<Value>, u64),
-    /// The rows from this position on.
-    Rows(usize),
-}
-
 impl Frame {
     pub(crate) fn new(program: Arc<Program>, session: Session) -> Self {
-        let (updates, held, rows, gatherings, recorded, raised) = Default::default();
         let mut frame = Self {
             registers: [0; Register::COUNT],
+            constants: Vec::new(),
+            scratch: Vec::new(),
+            recorded: Vec::new(),
             program,
             session,
-            updates,
-            new_rows: NewRows::default(),
+            updates: Vec::new(),
             threads: 0,
             options: Options::default(),
+            partly_interpreted_steps: 0,
             code: None,
-            held,
-            rows,
-            gatherings,
-            recorded,
-            raised,
+            raised: Vec::new(),
             jit: Scratch::default(),
+            text: String::new(),
+            heap_room: 0,
+            state_bytes: 0,
             fuel: 0,
             work_left: 0,
             supply: None,
+            is_metered: false,
+            has_interpreted: false,
             failure: None,
             is_out_of_stack: false,
         };
@@ -93,88 +93,156 @@ impl Frame {
         frame
     }
 
-    pub(super) fn adopt(&mut self, code: Code) {
+    /// Makes ready for `code`, and gives its constants their words.
+    pub(super) fn adopt(&mut self, code: Code, heap: &mut Heap) {
+        self.constants = heap.constants(&code.needs().constants, false);
         self.code = Some(code);
+        self.jit.forget_links();
         self.reset();
         self.be_eager_to_spread();
     }
 
     /// Has the next costly `forall` offered to threads, whatever came of the last.
     pub(crate) fn be_eager_to_spread(&mut self) {
-        self.registers[Register::Patience as usize..].fill(0);
+        self.registers[Register::Countdowns as usize..][..Register::COUNTDOWNS].fill(0);
     }
 
-    /// Makes ready for a step. What the last one took from the supply goes back, unless it was kept.
+    /// Makes ready for a step, after one that has stopped or none. What that took from the supply goes back.
     pub(crate) fn reset(&mut self) {
         if let Some(supply) = self.supply.take() {
             self.session.supply = supply;
         }
         self.updates.clear();
         self.updates.shrink_to(MOST_UPDATES_KEPT_ROOM_FOR);
-        self.new_rows.clear();
-        self.forget_values();
-        self.rewind();
-    }
-
-    fn forget_values(&mut self) {
-        self.held.clear();
-        self.rows.clear();
-        self.gatherings.clear();
-        self.raised.clear();
-        // After a large loop this would keep much memory for nothing.
+        // After a large loop these would keep much memory for nothing.
         self.recorded = Vec::new();
-        (self.failure, self.is_out_of_stack) = (None, false);
+        self.scratch.clear();
+        self.scratch.shrink_to(MOST_UPDATES_KEPT_ROOM_FOR);
+        self.has_interpreted = false;
+        self.rewind();
+        self[Register::Observed] = 0;
     }
 
+    /// Gives the registers their values for the start of a step.
     fn rewind(&mut self) {
         let limits = self.session.meter.limits;
         let word = |limit: u64| limit.try_into().unwrap_or(i64::MAX);
-        self.fuel = word(limits.work.min(FULL_FUEL));
-        (self[Register::Fuel], self[Register::FullFuel]) = (self.fuel, self.fuel);
-        (self[Register::Rounds], self[Register::Depth]) =
-            (word(limits.while_rounds), word(limits.call_depth));
-        (self[Register::Held], self[Register::Dirty]) = (0, 0);
+        self[Register::FullFuel] = word(limits.work.min(FULL_FUEL));
+        self[Register::Rounds] = word(limits.while_rounds);
+        self[Register::Depth] = word(limits.call_depth);
+        self[Register::ScratchLength] = 0;
+        self.raised.clear();
+        self.failure = None;
+        self.is_out_of_stack = false;
+        self.refill();
     }
 
-    pub(crate) fn keep_supply(&mut self) {
+    #[inline]
+    fn refill(&mut self) {
+        self.fuel = self[Register::FullFuel];
+        self[Register::Fuel] = self.fuel;
+        self[Register::Temporaries] = 0;
+        self[Register::Dirty] = 0;
+        self[Register::Deferred] = 0;
+        self.is_metered = false;
+    }
+
+    /// Makes ready for a step, after one that has been committed.
+    #[inline]
+    pub(crate) fn next_step(&mut self) {
         self.supply = None;
+        self.partly_interpreted_steps += u64::from(std::mem::take(&mut self.has_interpreted));
+        self.refill();
+    }
+
+    /// Notes the memory that the tables, the heap and the pending writes take now.
+    #[inline]
+    pub(crate) fn note_memory(&mut self, tables: u64, heap: u64, writes: u64) {
+        self.state_bytes = tables.saturating_add(heap);
+        self.heap_room = self.limits().memory.saturating_sub(tables + writes);
+    }
+
+    /// Stops unless `heap` is within the limit on memory.
+    #[inline]
+    pub(super) fn check_room(&self, heap: &Heap) -> Option<()> {
+        (heap.bytes() < self.heap_room).then_some(())
+    }
+
+    /// Ends a helper that has built or edited an object, and stops unless that is within the limits.
+    #[inline]
+    pub(super) fn built(&mut self, heap: &Heap, handle: Handle) -> Option<Handle> {
+        self.allocated(heap)?;
+        heap.is_within(handle, self.limits()).then_some(handle)
+    }
+
+    /// Ends a helper that may have made temporary objects.
+    #[inline]
+    pub(super) fn allocated(&mut self, heap: &Heap) -> Option<()> {
+        self[Register::Temporaries] = heap.temporaries() as i64;
+        self.mark_dirty();
+        self.check_room(heap)
+    }
+
+    #[inline]
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.session.meter.limits
     }
 
     /// Runs code that draws on no supply, in the middle of a commit or outside any step.
     pub(crate) fn aside<T>(&mut self, run: impl FnOnce(&mut Self) -> T) -> T {
         let supply = self.supply.take();
-        self.forget_values();
         self.rewind();
         let result = run(self);
-        self.forget_values();
         self.rewind();
         self.supply = supply;
         result
     }
 
-    /// Starts every helper. A step without one never touches the meter or the supply.
     #[inline]
-    pub(super) fn enter_helper(&mut self, store: &Store) {
-        if self.supply.is_none() {
-            self.supply = Some(self.session.supply);
-            self.session.meter.reset(store.bytes());
+    pub(super) fn mark_dirty(&mut self) {
+        self[Register::Dirty] = 1;
+    }
+
+    /// The supply, to draw on.
+    #[inline]
+    pub(super) fn supply(&mut self) -> &mut Supply {
+        self.supply.get_or_insert(self.session.supply);
+        self.mark_dirty();
+        &mut self.session.supply
+    }
+
+    /// Starts every helper that uses the session. A step without one never touches its meter.
+    #[inline]
+    pub(super) fn start_meter(&mut self) {
+        if !std::mem::replace(&mut self.is_metered, true) {
+            self.session.meter.reset(self.state_bytes);
             self.work_left = self.session.meter.work_left();
-            self[Register::Dirty] = 1;
+            self.supply();
         }
     }
 
+    /// Takes the work of a helper from the fuel.
+    #[inline]
+    pub(super) fn work(&mut self, units: u64) -> Option<()> {
+        self.mark_dirty();
+        self[Register::Fuel] = self[Register::Fuel].saturating_sub_unsigned(units);
+        if self[Register::Fuel] < 0 { self.refuel() } else { Some(()) }
+    }
+
     /// Counts the fuel that is gone as work, and fills it up.
-    pub(super) fn refuel(&mut self) -> Outcome<()> {
+    #[cold]
+    pub(super) fn refuel(&mut self) -> Option<()> {
+        self.start_meter();
         let used = self.fuel.saturating_sub(self[Register::Fuel]).max(0);
         let outcome = self.session.meter.work(used as u64);
         self.fuel = self.session.meter.work_left().min(FULL_FUEL) as i64;
         self[Register::Fuel] = self.fuel;
-        outcome
+        self.or_stop(outcome)
     }
 
     /// The work of the step, once native code has returned.
     pub(crate) fn work_done(&self) -> u64 {
-        let metered = if self.supply.is_some() { self.session.meter.work_done() } else { 0 };
+        let metered = if self.is_metered { self.session.meter.work_done() } else { 0 };
         metered.saturating_add(self.fuel.abs_diff(self[Register::Fuel]))
     }
 
@@ -183,6 +251,12 @@ impl Frame {
         // Where the size of the stack is unknown, the first call asks for a new one.
         let room = stacker::remaining_stack().unwrap_or(0);
         self[Register::StackLimit] = (here.saturating_sub(room) + STACK_MARGIN) as i64;
+    }
+
+    /// Has the step log every change, and end in the runtime.
+    pub(crate) fn observe(&mut self) {
+        self[Register::Observed] = 1;
+        self.mark_dirty();
     }
 
     #[inline]
@@ -197,11 +271,6 @@ impl Frame {
 
     pub(crate) fn steps_left(&self) -> u64 {
         self[Register::Steps] as u64
-    }
-
-    /// Whether native code has any boxed value in hand.
-    pub(crate) fn holds_values(&self) -> bool {
-        self.held.iter().any(|held| !matches!(held, Held::Rows(_))) || !self.gatherings.is_empty()
     }
 
     pub(crate) fn is_out_of_stack(&self) -> bool {
@@ -223,71 +292,21 @@ impl Frame {
         self.failure.take()
     }
 
-    /// The body that a site is in.
-    pub(super) fn body(&self, function: i64) -> Option<Arc<Body>> {
-        match FunctionId(function as u32) {
+    /// The body of a function, or of the raised tree whose code is running.
+    pub(super) fn body(&self, function: FunctionId) -> Option<Arc<Body>> {
+        match function {
             Plan::RAISED => self.raised.last().cloned(),
             function => self.program[function].body().cloned(),
         }
-    }
-
-    #[inline]
-    pub(super) fn hold(&mut self, held: Held) -> i64 {
-        self.held.push(held);
-        self[Register::Held] = self.held.len() as i64;
-        self.held.len() as i64 - 1
-    }
-
-    /// `value` as native code has it. No more of it is new than `new_bytes`, which are held.
-    #[inline]
-    pub(super) fn words(&mut self, value: Value, new_bytes: u64) -> Option<Words> {
-        if let Some((tag, payload)) = Tag::split(&value, &self.program.statics) {
-            return Some(Words { tag: tag as i64, payload });
-        }
-        let bytes = value.bytes().min(new_bytes) + size_of::<Held>() as u64;
-        let outcome = self.session.meter.hold(bytes);
-        self.or_stop(outcome)?;
-        Some(Words { tag: BOXED, payload: self.hold(Held::Value(value, bytes)) })
-    }
-
-    /// The value that `build` gives, as native code has it.
-    #[inline]
-    pub(super) fn built(
-        &mut self,
-        build: impl FnOnce(&mut Self) -> Outcome<Value>,
-    ) -> Option<Words> {
-        let work_left = self.session.meter.work_left();
-        let outcome = build(self);
-        let value = self.or_stop(outcome)?;
-        self.words(value, self.session.meter.most_built_since(work_left))
-    }
-
-    #[inline]
-    pub(super) fn boxed(&self, handle: i64) -> &Value {
-        match &self.held[handle as usize] {
-            Held::Value(value, _) => value,
-            _ => &Value::Undef,
-        }
-    }
-
-    /// The value of a tag and a payload.
-    #[inline]
-    pub(super) fn value(&self, store: &Store, words: &[i64]) -> Value {
-        let unboxed =
-            store.codec.decode(Encoding::Tagged, Words { tag: words[0], payload: words[1] });
-        unboxed.unwrap_or_else(|| self.boxed(words[1]).clone())
-    }
-
-    pub(super) fn values<C: FromIterator<Value>>(&self, store: &Store, words: &[i64]) -> C {
-        words.chunks_exact(2).map(|words| self.value(store, words)).collect()
     }
 }
 
 /// Frames are only cloned between steps, when they hold nothing.
 impl Clone for Frame {
     fn clone(&self) -> Self {
-        let (threads, options, jit) = (self.threads, self.options, self.jit.clone());
-        Self { threads, options, jit, ..Self::new(self.program.clone(), self.session.clone()) }
+        let Self { threads, options, partly_interpreted_steps, .. } = *self;
+        let new = Self::new(self.program.clone(), self.session.clone());
+        Self { threads, options, partly_interpreted_steps, jit: self.jit.clone(), ..new }
     }
 }
 

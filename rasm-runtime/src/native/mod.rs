@@ -8,16 +8,19 @@ pub mod helpers;
 #[cfg_attr(not(feature = "jit"), path = "no_jit.rs")]
 mod jit;
 pub mod math;
-mod new_rows;
+
 mod policy;
 mod vectors;
 mod writes;
 
 pub(crate) use changes::Changes;
 pub(crate) use code::Code;
+pub(crate) use code::Prepared;
 pub use code::{Exit, Precompiled, stop};
 pub(crate) use engines::Engines;
 pub use frame::Frame;
 pub(crate) use frame::MOST_UPDATES_KEPT_ROOM_FOR;
+#[cfg(feature = "jit")]
+pub(crate) use jit::listing;
 pub use vectors::with_widest_vectors;
-pub use writes::Writes;
+pub use writes::{FunctionWrites, Writes};

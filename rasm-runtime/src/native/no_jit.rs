@@ -8,7 +8,8 @@ use rasm_semantics::{Body, FunctionId, Program};
 
 use super::{Frame, Writes};
 use crate::Stats;
-use crate::store::{Store, Words};
+use crate::heap::Heap;
+use crate::store::{Store, Tables};
 
 /// There is no such code.
 pub(crate) enum Compiled {}
@@ -18,7 +19,13 @@ impl Compiled {
         match *self {}
     }
 
-    pub(super) fn take_steps(&self, _: &mut Store, _: &mut Writes, _: &mut Frame) -> Option<Words> {
+    pub(super) fn take_steps(
+        &self,
+        _: &mut Tables,
+        _: &mut Writes,
+        _: &mut Heap,
+        _: &mut Frame,
+    ) -> Option<[i64; 1]> {
         match *self {}
     }
 
@@ -27,9 +34,10 @@ impl Compiled {
         _: FunctionId,
         _: usize,
         _: &[i64],
-        _: &Store,
+        _: &Tables,
+        _: &mut Heap,
         _: &mut Frame,
-    ) -> Option<Words> {
+    ) -> Option<()> {
         match *self {}
     }
 }
@@ -38,13 +46,19 @@ impl Compiled {
 pub(super) struct Compiler {}
 
 impl Compiler {
-    pub(super) fn cached(&mut self, _: &Arc<Program>, _: Options) -> Option<Arc<Compiled>> {
+    pub(super) fn cached(
+        &mut self,
+        _: &Arc<Program>,
+        _: &Store,
+        _: Options,
+    ) -> Option<Arc<Compiled>> {
         None
     }
 
     pub(super) fn compile(
         &mut self,
         _: &Arc<Program>,
+        _: &Store,
         _: Options,
         _: &mut Stats,
     ) -> Result<Arc<Compiled>, String> {
@@ -54,6 +68,7 @@ impl Compiler {
     pub(super) fn poll(
         &mut self,
         _: &Arc<Program>,
+        _: &Store,
         _: Options,
         _: &mut Stats,
     ) -> Result<Option<Arc<Compiled>>, String> {
@@ -80,11 +95,19 @@ impl Compiler {
 pub(super) struct Scratch {}
 
 impl Scratch {
+    pub(super) fn forget_links(&mut self) {}
+
     pub(super) fn compilations(&self) -> u64 {
         0
     }
 }
 
-pub(super) fn hot_code(_: &mut Frame, _: &Arc<Body>, _: usize) -> Option<Arc<Compiled>> {
+pub(super) fn hot_code(
+    _: &Tables,
+    _: &mut Heap,
+    _: &mut Frame,
+    _: &Arc<Body>,
+    _: usize,
+) -> Option<(Arc<Compiled>, Vec<i64>)> {
     None
 }

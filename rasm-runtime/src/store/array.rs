@@ -84,21 +84,29 @@ macro_rules! arrays {
                 match self { $(Self::$variant(items) => items.as_mut_ptr().expose_provenance(),)* }
             }
 
-            /// Exchanges the elements at `cells` with those of an array of the same type.
+            /// Sets an element, and gives what it was.
             #[inline]
-            pub(crate) fn exchange(&mut self, other: &mut Self, cells: impl Iterator<Item = usize>) {
-                match (self, other) {
-                    $((Self::$variant(own), Self::$variant(other)) => {
-                        cells.for_each(|cell| std::mem::swap(&mut own[cell], &mut other[cell]));
+            pub(crate) fn replace(&mut self, index: usize, word: i64) -> i64 {
+                match self {
+                    $(Self::$variant(items) => {
+                        std::mem::replace(&mut items[index], Item::from_word(word)).to_word()
                     })*
+                }
+            }
+
+            /// Copies the elements of an array of the same type and length.
+            #[inline]
+            pub(crate) fn copy_from(&mut self, other: &Self) {
+                match (self, other) {
+                    $((Self::$variant(own), Self::$variant(other)) => own.copy_from_slice(other),)*
                     _ => unreachable!("a second buffer has the type of the first"),
                 }
             }
 
-            /// Makes it `len` long, with `word` in any new element.
+            /// Appends a copy of the first element.
             #[inline]
-            pub(crate) fn resize(&mut self, len: usize, word: i64) {
-                match self { $(Self::$variant(items) => items.resize(len, Item::from_word(word)),)* }
+            pub(crate) fn push_first(&mut self) {
+                match self { $(Self::$variant(items) => items.push(items[0]),)* }
             }
         }
     };
@@ -122,6 +130,7 @@ impl Default for Array {
 }
 
 impl Array {
+    #[inline]
     pub(crate) fn bytes(&self) -> u64 {
         (self.len() * self.element().bytes()) as u64
     }

@@ -1,4 +1,8 @@
 //! The keys of a sparse function, and the indexes that joins use.
+//!
+//! Keys are often dense: small integers, imported symbols, interned strings. So the keys within one
+//! box of numbers, the *direct* part, have their rows by arithmetic, as in an array. Only the others
+//! are hashed. The box is chosen anew whenever the table is [swept](super::sweep).
 
 use std::hash::BuildHasher;
 
@@ -6,25 +10,32 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-/// The words of a key, or of the part of one that an index covers.
-pub(crate) type Key = SmallVec<[i64; 6]>;
-
 /// Gives each key of `width` words a row, counted from 1. Row 0 stands for every other key.
 #[derive(Clone, Debug)]
 pub struct Rows {
     width: usize,
+    len: usize,
     /// The key of each row, row 0 included.
     keys: Vec<i64>,
+    /// See [`Area::Extents`](rasm_plan::ir::Area::Extents).
+    extents: Vec<i64>,
     by_key: HashTable<u32>,
     indexes: Vec<Index>,
     seed: u64,
+}
+
+/// The values that one word has in the keys of the direct part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Extent {
+    pub(super) low: i64,
+    pub(super) count: u64,
 }
 
 /// The rows, grouped by some of the words of their keys.
 #[derive(Clone, Debug)]
 struct Index {
     /// Bit `i` is set if word `i` is one of them.
-    words: u64,
+    mask: u64,
     groups: HashTable<Group>,
 }
 
@@ -52,28 +63,50 @@ macro_rules! by_width {
 }
 
 impl Rows {
-    pub(crate) fn new(width: usize) -> Self {
-        let seed = RandomState::default().hash_one(width);
-        Self { width, keys: vec![0; width], by_key: HashTable::new(), indexes: Vec::new(), seed }
-    }
-
-    /// No rows, but the same indexes.
-    pub(crate) fn emptied(&self) -> Self {
-        let mut rows = Self::new(self.width);
-        self.indexes.iter().for_each(|index| rows.index_by(index.words));
-        rows
+    /// No rows but those of the direct part, which has one extent for each word of a key.
+    pub(super) fn new(extents: &[Extent]) -> Self {
+        let width = extents.len();
+        let direct =
+            if width == 0 { 0 } else { extents.iter().map(|own| own.count as usize).product() };
+        let mut keys = vec![0; (1 + direct) * width];
+        for (mut position, key) in keys.chunks_exact_mut(width.max(1)).skip(1).enumerate() {
+            for (word, extent) in key.iter_mut().zip(extents).rev() {
+                *word = extent.low + (position % extent.count as usize) as i64;
+                position /= extent.count as usize;
+            }
+        }
+        Self {
+            width,
+            len: 1 + direct,
+            keys,
+            extents: extents.iter().flat_map(|own| [own.low, own.count as i64]).collect(),
+            by_key: HashTable::new(),
+            indexes: Vec::new(),
+            seed: RandomState::default().hash_one(width),
+        }
     }
 
     /// The number of rows, row 0 included.
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.by_key.len() + 1
+        self.len
+    }
+
+    /// The number of those that are hashed.
+    pub(super) fn hashed(&self) -> usize {
+        self.by_key.len()
     }
 
     /// All keys, row after row.
     #[inline]
     pub fn keys(&self) -> &[i64] {
         &self.keys
+    }
+
+    /// The lowest value and the number of values of each word in the direct part.
+    #[inline]
+    pub(crate) fn extents(&self) -> &[i64] {
+        &self.extents
     }
 
     #[inline]
@@ -84,73 +117,89 @@ impl Rows {
     /// The row of `key`.
     #[inline(always)]
     pub fn find(&self, key: &[i64]) -> usize {
+        let mut position = 0;
+        for (&word, &[low, count]) in key.iter().zip(self.extents[..2 * key.len()].as_chunks().0) {
+            let offset = word.wrapping_sub(low) as usize;
+            if offset >= count as usize {
+                return self.find_hashed(key);
+            }
+            position = position * count as usize + offset;
+        }
+        position + 1
+    }
+
+    /// The row of a key outside the direct part.
+    #[inline(always)]
+    pub(crate) fn find_hashed(&self, key: &[i64]) -> usize {
         by_width!(key.len(), |width| {
             let is_it = |&row: &u32| are_same(key_in(&self.keys, width(), row), &key[..width()]);
-            self.by_key.find(hash(self.seed, &key[..width()]), is_it).map_or(0, |&row| row as usize)
+            self.by_key
+                .find(hash_words(self.seed, &key[..width()]), is_it)
+                .map_or(0, |&row| row as usize)
         })
     }
 
     /// Gives a row to a key that has none.
-    pub(crate) fn push(&mut self, key: &[i64]) -> usize {
-        let row = self.len() as u32;
+    #[inline]
+    pub(super) fn push(&mut self, key: &[i64]) -> usize {
+        let row = self.len as u32;
+        if self.by_key.len() == self.by_key.capacity() {
+            self.reserve(1);
+        }
         by_width!(self.width, |width| {
-            let (key, Self { keys, by_key, seed, .. }) = (&key[..width()], &mut *self);
+            let key = &key[..width()];
+            let Self { keys, by_key, seed, .. } = &mut *self;
             keys.extend_from_slice(key);
-            by_key.insert_unique(hash(*seed, key), row, |&row| {
-                hash(*seed, key_in(keys, width(), row))
+            by_key.insert_unique(hash_words(*seed, key), row, |&row| {
+                hash_words(*seed, key_in(keys, width(), row))
             });
         });
+        self.len += 1;
         self.indexes.iter_mut().for_each(|index| index.add(row, key, self.seed));
         row as usize
     }
 
-    /// Makes room for so many more rows.
-    pub(crate) fn reserve(&mut self, rows: usize) {
-        let Self { width, keys, by_key, seed, .. } = self;
-        keys.reserve(rows * *width);
+    /// Makes room for so many more hashed rows.
+    pub(super) fn reserve(&mut self, rows: usize) {
+        let Self { width, len, keys, by_key, seed, .. } = self;
         if by_key.capacity() - by_key.len() < rows {
             // The table would grow by itself, but would then visit the keys in no order.
-            let (len, room) = (by_key.len(), by_key.capacity() + 1);
-            *by_key = HashTable::with_capacity(room.max(len + rows));
+            let hashed = *len - by_key.len()..*len;
+            *by_key = HashTable::with_capacity((by_key.capacity() + 1).max(hashed.len() + rows));
             by_width!(*width, |width| {
-                let hash_of = |&row: &u32| hash(*seed, key_in(keys, width(), row));
-                for row in 1..len as u32 + 1 {
-                    by_key.insert_unique(hash_of(&row), row, hash_of);
+                let hash_of = |&row: &u32| hash_words(*seed, key_in(keys, width(), row));
+                for row in hashed {
+                    by_key.insert_unique(hash_of(&(row as u32)), row as u32, hash_of);
                 }
             });
         }
     }
 
-    /// Removes every row and every index.
-    pub(crate) fn clear(&mut self) {
-        self.keys.truncate(self.width);
-        self.by_key.clear();
-        self.indexes.clear();
-    }
-
     /// From now on, keeps the rows grouped by these words of their keys.
-    pub(crate) fn index_by(&mut self, words: u64) {
-        if self.indexes.iter().all(|index| index.words != words) {
-            let mut index = Index { words, groups: HashTable::new() };
+    pub(super) fn index_by(&mut self, mask: u64) {
+        if self.indexes.iter().all(|index| index.mask != mask) {
+            let mut index = Index { mask, groups: HashTable::new() };
             (1..self.len()).for_each(|row| index.add(row as u32, self.key(row), self.seed));
             self.indexes.push(index);
         }
     }
 
-    /// Appends the rows that have `part` at these `words` of their keys, oldest first.
-    pub(crate) fn matching(&self, words: u64, part: &[i64], found: &mut Vec<u32>) {
-        let Some(index) = self.indexes.iter().find(|index| index.words == words) else {
-            let fits = |&row: &u32| select(self.key(row as usize), words).eq(part.iter().copied());
-            return found.extend((1..self.len() as u32).filter(fits));
+    /// Appends the rows that have `part` at the words of `mask` in their keys, oldest first.
+    #[inline]
+    pub(crate) fn matching(&self, mask: u64, part: &[i64], found: &mut Vec<i64>) {
+        let Some(index) = self.indexes.iter().find(|index| index.mask == mask) else {
+            let fits = |&row: &i64| selected(self.key(row as usize), mask).eq(part.iter().copied());
+            return found.extend((1..self.len() as i64).filter(fits));
         };
         let group = by_width!(part.len(), |width| {
             let is_it = |group: &Group| are_same(&group.part, &part[..width()]);
-            index.groups.find(hash(self.seed, &part[..width()]), is_it)
+            index.groups.find(hash_words(self.seed, &part[..width()]), is_it)
         });
-        found.extend(group.map_or(&[][..], |group| &group.rows).iter().copied());
+        found.extend(group.map_or(&[][..], |group| &group.rows).iter().map(|&row| i64::from(row)));
     }
 
-    pub(crate) fn bytes(&self) -> u64 {
+    #[inline]
+    pub(super) fn bytes(&self) -> u64 {
         let groups: usize = self.indexes.iter().map(|index| index.groups.len()).sum();
         (self.len() * (8 * self.width + 8 + 8 * self.indexes.len()) + groups * size_of::<Group>())
             as u64
@@ -158,10 +207,13 @@ impl Rows {
 }
 
 impl Index {
+    #[inline]
     fn add(&mut self, row: u32, key: &[i64], seed: u64) {
-        let part: SmallVec<_> = select(key, self.words).collect();
+        let part: SmallVec<_> = selected(key, self.mask).collect();
         let is_it = |group: &Group| are_same(&group.part, &part);
-        let entry = self.groups.entry(hash(seed, &part), is_it, |group| hash(seed, &group.part));
+        let entry = self
+            .groups
+            .entry(hash_words(seed, &part), is_it, |group| hash_words(seed, &group.part));
         entry.or_insert_with(|| Group { part, rows: SmallVec::new() }).into_mut().rows.push(row);
     }
 }
@@ -171,19 +223,26 @@ fn key_in(keys: &[i64], width: usize, row: u32) -> &[i64] {
     &keys[row as usize * width..][..width]
 }
 
-/// For keys of one width. `==` would call `memcmp`.
+/// For words of one length. `==` would call `memcmp`.
 #[inline(always)]
-fn are_same(one: &[i64], other: &[i64]) -> bool {
+pub(crate) fn are_same(one: &[i64], other: &[i64]) -> bool {
     one.iter().zip(other).all(|(a, b)| a == b)
 }
 
-fn select(key: &[i64], words: u64) -> impl Iterator<Item = i64> {
-    key.iter().take(64).enumerate().filter(move |(i, _)| words >> i & 1 == 1).map(|(_, &word)| word)
+/// The words at the bits of `mask`.
+#[inline]
+pub(crate) fn selected(words: &[i64], mask: u64) -> impl Iterator<Item = i64> {
+    words
+        .iter()
+        .take(64)
+        .enumerate()
+        .filter(move |(i, _)| mask >> i & 1 == 1)
+        .map(|(_, &word)| word)
 }
 
 /// One folded multiplication for each word: a look-up is little more than its hash.
 #[inline(always)]
-fn hash(seed: u64, words: &[i64]) -> u64 {
+pub(crate) fn hash_words(seed: u64, words: &[i64]) -> u64 {
     const ODD: u128 = 0x9e37_79b9_7f4a_7c15;
     words.iter().fold(seed, |state, &word| {
         let product = u128::from(state ^ word as u64) * ODD;

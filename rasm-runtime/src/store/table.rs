@@ -1,284 +1,219 @@
 //! The cells of one state function, and the way from arguments to a cell.
 
-use std::mem;
-
-use foldhash::fast::RandomState;
-use hashbrown::HashMap;
-use indexmap::IndexSet;
-use rasm_plan::layout::{Element, Encoding, Layout, Ordinal, Shape, key_words, width_of};
+use rasm_plan::layout::{Encoding, Layout, Ordinal, Shape, word_mask};
 use rasm_semantics::Arguments;
 use rasm_syntax::Value;
 
-use super::codec::{BOXED, Codec, Words};
-use super::rows::{Key, Rows};
-use super::{Array, bytes_of};
+use super::Array;
+use super::rows::{Extent, Rows};
+use crate::heap::{FormatId, Heap, ValueWords};
 
-/// The locations of one function. A nullary one keeps its tag and payload in the store's words.
+/// The locations of one function. A scalar has its words among those of the store.
 #[derive(Clone, Debug)]
 pub struct Table {
-    pub(crate) layout: Layout,
-    pub(crate) payloads: Array,
-    pub(crate) tags: Array,
+    /// One array for each word of a cell.
+    pub columns: Vec<Array>,
     /// The keys, if the shape is sparse.
-    pub(crate) rows: Rows,
-    /// The value of each cell that is tagged as boxed, unless that is the background.
-    pub(super) boxed: HashMap<usize, Value>,
-    /// The boxed arguments that occur in keys. A key holds a position in here.
-    pub(crate) interned: IndexSet<Value, RandomState>,
+    pub rows: Rows,
+    pub(crate) layout: Layout,
+    /// That of its values.
+    pub(crate) format: FormatId,
+    /// That of each argument, if the shape is sparse.
+    pub(crate) key_formats: Vec<FormatId>,
     /// What every location started as, if there is one such value.
     pub(crate) background: Option<Value>,
-    /// The estimated size of all boxed values.
-    pub(super) boxed_bytes: u64,
     /// Whether only native code has written to it since it last changed places with its second buffer.
     pub(crate) is_in_step: bool,
-    /// The number of rows at which those that are back at the background are next removed.
-    sweep_at: usize,
+    /// The arguments that each of its indexes has bound.
+    pub(super) indexes: Vec<u64>,
+    /// The number of hashed rows at which it is next swept.
+    pub(super) sweep_at: usize,
 }
 
-const FEWEST_ROWS_TO_SWEEP: usize = 64;
-
 impl Table {
-    /// A table whose locations all hold `background`, or else are about to be written.
-    pub(super) fn new(layout: Layout, background: Option<Value>, codec: &Codec) -> Self {
-        let Words { tag, payload } =
-            codec.encode(layout.encoding, &background.clone().unwrap_or_default());
-        let (cells, width) = match &layout.shape {
-            Shape::Scalar => (0, 0),
-            Shape::Dense(_) => (layout.cells().unwrap_or(0), 0),
-            Shape::Sparse(keys) => (1, keys.iter().map(|key| width_of(*key)).sum()),
-        };
+    /// A table whose cells all hold `blank`, the words of `background` if there is one.
+    pub(super) fn new(
+        layout: Layout,
+        background: Option<Value>,
+        blank: &[i64],
+        heap: &mut Heap,
+    ) -> Self {
+        let keys = layout.keys();
+        let cells = layout.cells().unwrap_or(1);
+        let words = layout.encoding.words();
+        let columns = words
+            .iter()
+            .zip(blank)
+            .map(|(word, &blank)| Array::filled(word.element(), cells, blank));
         Self {
-            payloads: Array::filled(layout.encoding.element(), cells, payload),
-            tags: Array::filled(
-                Element::U8,
-                if layout.encoding.has_tag() { cells } else { 0 },
-                tag,
-            ),
-            rows: Rows::new(width),
-            boxed: HashMap::new(),
-            interned: IndexSet::default(),
-            boxed_bytes: 0,
-            is_in_step: false,
-            sweep_at: FEWEST_ROWS_TO_SWEEP,
-            layout,
+            columns: if layout.shape == Shape::Scalar { Vec::new() } else { columns.collect() },
+            rows: Rows::new(&vec![Extent::default(); keys.iter().map(Encoding::width).sum()]),
+            format: heap.formats.id(&layout.encoding),
+            key_formats: keys.iter().map(|key| heap.formats.id(key)).collect(),
             background,
+            is_in_step: false,
+            indexes: Vec::new(),
+            sweep_at: super::sweep::FIRST_SWEEP,
+            layout,
         }
     }
 
-    /// The cell of a location in the domain: row 0 if the shape is sparse and it has no row.
+    /// The number of its cells.
     #[inline]
-    pub(crate) fn cell(&self, arguments: &[Value], codec: &Codec) -> usize {
+    pub(crate) fn len(&self) -> usize {
+        self.columns.first().map_or(1, Array::len)
+    }
+
+    /// The cell that holds the value of a location in the domain.
+    #[inline]
+    pub(crate) fn cell(&self, arguments: &[Value], heap: &Heap) -> usize {
         match &self.layout.shape {
             Shape::Scalar => 0,
-            Shape::Dense(axes) => axes.iter().zip(arguments).fold(0, |cell, (axis, argument)| {
-                cell * axis.count() as usize + (axis.number(argument) - axis.low) as usize
-            }),
-            Shape::Sparse(_) => self.key(arguments, codec).map_or(0, |key| self.rows.find(&key)),
-        }
-    }
-
-    /// The key of a sparse function's location, unless it has a boxed argument that no key has.
-    #[inline]
-    pub(crate) fn key(&self, arguments: &[Value], codec: &Codec) -> Option<Key> {
-        let (Shape::Sparse(keys), mut key) = (&self.layout.shape, Key::new()) else { return None };
-        let is_known = keys
-            .iter()
-            .zip(arguments)
-            .all(|(of, value)| self.push_key(&mut key, *of, value, codec));
-        is_known.then_some(key)
-    }
-
-    /// Appends the words of one argument, unless it is a boxed value that no key has.
-    fn push_key(&self, key: &mut Key, of: Option<Ordinal>, value: &Value, codec: &Codec) -> bool {
-        match (of, codec.encode(of.map_or(Encoding::Tagged, Encoding::Ordinal), value)) {
-            (Some(_), words) => key.push(words.payload),
-            (None, Words { tag: BOXED, .. }) => match self.interned.get_index_of(value) {
-                Some(position) => key.extend([BOXED, position as i64]),
-                None => return false,
-            },
-            (None, words) => key.extend([words.tag, words.payload]),
-        }
-        true
-    }
-
-    /// The cell of a location in the domain, which gets a row if it needs one.
-    pub(super) fn claim(&mut self, arguments: &[Value], codec: &Codec) -> usize {
-        let cell = self.cell(arguments, codec);
-        let (0, Shape::Sparse(keys)) = (cell, &self.layout.shape) else { return cell };
-        let mut key = Key::new();
-        for (of, argument) in keys.iter().zip(arguments) {
-            while !self.push_key(&mut key, *of, argument, codec) {
-                self.boxed_bytes += bytes_of(argument);
-                self.interned.insert(argument.clone());
+            Shape::Dense(axes) | Shape::Window(axes) => {
+                position_in(axes, arguments, heap).unwrap_or(self.len() - 1)
+            }
+            Shape::Sparse(_) => {
+                let mut key = ValueWords::new();
+                let mut parts = self.key_formats.iter().zip(arguments);
+                let is_known = parts
+                    .all(|(&format, argument)| heap.find_key(format, argument, &mut key).is_some());
+                if is_known { self.rows.find(&key) } else { 0 }
             }
         }
-        self.push_row(&key)
+    }
+
+    /// Whether the layout has a place of its own for a location in the domain.
+    #[inline]
+    pub(super) fn has_place(&self, arguments: &[Value], heap: &Heap) -> bool {
+        match &self.layout.shape {
+            Shape::Scalar | Shape::Dense(_) => true,
+            Shape::Window(axes) => position_in(axes, arguments, heap).is_some(),
+            Shape::Sparse(_) => self
+                .key_formats
+                .iter()
+                .zip(arguments)
+                .all(|(&format, argument)| heap.holds(format, argument)),
+        }
+    }
+
+    /// The key of a location that has a place.
+    pub(super) fn make_key(&self, arguments: &[Value], heap: &mut Heap) -> ValueWords {
+        let mut key = ValueWords::new();
+        for (&format, argument) in self.key_formats.iter().zip(arguments) {
+            let mut words =
+                heap.stored(format, argument, true).expect("the layout has been widened for it");
+            heap.canonicalise(format, &mut words);
+            key.extend(words);
+        }
+        key
     }
 
     /// Gives a row, which has the background, to a key that has none.
     #[inline]
-    fn push_row(&mut self, key: &[i64]) -> usize {
-        let row = self.rows.push(key);
-        self.resize(row + 1);
-        row
+    pub(super) fn push_row(&mut self, key: &[i64]) -> usize {
+        self.columns.iter_mut().for_each(Array::push_first);
+        self.rows.push(key)
     }
 
-    /// Gives a sparse table cells for so many rows. New ones have the background.
-    #[inline]
-    pub(super) fn resize(&mut self, rows: usize) {
-        self.payloads.resize(rows, self.payloads.get(0));
-        if self.layout.encoding.has_tag() {
-            self.tags.resize(rows, self.tags.get(0));
-        }
+    /// The words of each argument in the key of a row.
+    pub(crate) fn key_parts<'t>(&'t self, row: usize, heap: &Heap) -> Vec<(FormatId, &'t [i64])> {
+        let mut rest = self.rows.key(row);
+        let part = |&format: &FormatId| {
+            (format, rest.split_off(..heap.formats[format].width).unwrap_or_default())
+        };
+        self.key_formats.iter().map(part).collect()
     }
 
     /// The arguments that lead to `cell`.
-    pub(crate) fn arguments(&self, mut cell: usize, codec: &Codec) -> Arguments {
-        let ordinal = |of: Ordinal, payload| {
-            codec.decode(Encoding::Ordinal(of), Words { tag: 0, payload }).unwrap_or_default()
-        };
+    pub(crate) fn arguments(&self, mut cell: usize, heap: &Heap) -> Arguments {
         match &self.layout.shape {
             Shape::Scalar => Arguments::new(),
-            Shape::Dense(axes) => {
+            Shape::Dense(axes) | Shape::Window(axes) => {
                 let mut arguments = Arguments::new();
                 for axis in axes.iter().rev() {
-                    arguments
-                        .push(ordinal(*axis, axis.low + (cell % axis.count() as usize) as i64));
+                    arguments.push(
+                        heap.untag(axis.tag, axis.low + (cell % axis.count() as usize) as i64),
+                    );
                     cell /= axis.count() as usize;
                 }
                 arguments.reverse();
                 arguments
             }
-            Shape::Sparse(keys) => {
-                let mut words = self.rows.key(cell).iter().copied();
-                let mut next = || words.next().unwrap_or(0);
-                let argument = |of: &Option<Ordinal>| match *of {
-                    Some(of) => ordinal(of, next()),
-                    None => {
-                        let words = Words { tag: next(), payload: next() };
-                        let interned = || self.interned[words.payload as usize].clone();
-                        codec.decode(Encoding::Tagged, words).unwrap_or_else(interned)
-                    }
-                };
-                keys.iter().map(argument).collect()
-            }
+            Shape::Sparse(_) => self
+                .key_parts(cell, heap)
+                .into_iter()
+                .map(|(format, words)| heap.decode(format, words))
+                .collect(),
         }
     }
 
-    /// The cells whose arguments agree with each `Some` of `pattern`, and perhaps others. Row 0 of a
-    /// sparse table is never one.
-    pub(super) fn candidates(&self, pattern: &[Option<Value>], codec: &Codec) -> Vec<u32> {
+    /// The cells whose arguments agree with each `Some` of `pattern`, and perhaps others. The cell
+    /// that stands for all other locations is never one.
+    pub(super) fn candidates(&self, pattern: &[Option<Value>], heap: &Heap) -> Vec<i64> {
         let mut cells = Vec::new();
         match &self.layout.shape {
             Shape::Scalar => cells.push(0),
-            Shape::Dense(axes) => {
+            Shape::Dense(axes) | Shape::Window(axes) => {
                 cells.push(0);
-                for (axis, wanted) in axes.iter().zip(pattern) {
-                    let count = axis.count() as u32;
-                    let offsets = wanted.as_ref().map_or(0..=count - 1, |wanted| {
-                        let offset = (axis.number(wanted) - axis.low) as u32;
-                        offset..=offset
-                    });
-                    let within = |outer: &u32| {
-                        let first = outer * count;
-                        offsets.clone().map(move |offset| first + offset)
+                for (&axis, wanted) in axes.iter().zip(pattern) {
+                    let count = axis.count() as i64;
+                    let offsets = match wanted.as_ref().map(|wanted| heap.number_in(axis, wanted)) {
+                        None => 0..count,
+                        Some(None) => 0..0,
+                        Some(Some(number)) => number - axis.low..number - axis.low + 1,
                     };
-                    cells = cells.iter().flat_map(within).collect();
+                    cells = cells
+                        .iter()
+                        .flat_map(|&outer| {
+                            offsets.clone().map(move |offset| outer * count + offset)
+                        })
+                        .collect();
                 }
             }
             Shape::Sparse(keys) => {
-                let words = key_words(keys, |position| pattern[position].is_some());
-                let mut part = Key::new();
-                let mut bound =
-                    keys.iter().zip(pattern).filter_map(|(of, v)| Some((of, v.as_ref()?)));
-                if bound.all(|(of, value)| self.push_key(&mut part, *of, value, codec)) {
-                    part.truncate(words.count_ones() as usize);
-                    self.rows.matching(words, &part, &mut cells);
+                let mask = word_mask(keys, |position| pattern[position].is_some());
+                let mut part = ValueWords::new();
+                let mut bound = self
+                    .key_formats
+                    .iter()
+                    .zip(pattern)
+                    .filter_map(|(&format, own)| Some((format, own.as_ref()?)));
+                if bound.all(|(format, value)| heap.find_key(format, value, &mut part).is_some()) {
+                    part.truncate(mask.count_ones() as usize);
+                    self.rows.matching(mask, &part, &mut cells);
                 }
             }
         }
         cells
     }
 
-    /// The words of a cell of a function with arguments.
-    #[inline]
-    pub(crate) fn words(&self, cell: usize) -> Words {
-        let tag = if self.layout.encoding.has_tag() { self.tags.get(cell) } else { 0 };
-        Words { tag, payload: self.payloads.get(cell) }
-    }
-
-    #[inline]
-    pub(super) fn set_words(&mut self, cell: usize, words: Words) {
-        self.is_in_step = false;
-        self.payloads.set(cell, words.payload);
-        if self.layout.encoding.has_tag() {
-            self.tags.set(cell, words.tag);
+    /// From now on, keeps the rows grouped by the arguments that have a bit in `bound`.
+    pub(super) fn index_by(&mut self, bound: u64) {
+        if !self.indexes.contains(&bound) {
+            self.indexes.push(bound);
+        }
+        if let Shape::Sparse(keys) = &self.layout.shape {
+            self.rows
+                .index_by(word_mask(keys, |position| position < 64 && bound >> position & 1 == 1));
         }
     }
 
-    /// Whether two cells without a box have different values. All NaNs are `undef`.
+    /// Whether a cell has other words than the one that stands for all absent keys.
     #[inline]
-    pub(crate) fn differ(&self, one: Words, other: Words) -> bool {
-        let is_nan = |words: Words| f64::from_bits(words.payload as u64).is_nan();
-        one != other
-            && !(matches!(self.layout.encoding, Encoding::Float(_)) && is_nan(one) && is_nan(other))
+    pub(crate) fn is_written(&self, row: usize) -> bool {
+        self.columns.iter().any(|column| column.get(row) != column.get(0))
     }
 
-    /// The value of `cell`, which holds `words`.
     #[inline]
-    pub(crate) fn value(&self, cell: usize, words: Words, codec: &Codec) -> Value {
-        codec.decode(self.layout.encoding, words).unwrap_or_else(|| self.boxed_value(cell))
-    }
-
-    pub(crate) fn boxed_value(&self, cell: usize) -> Value {
-        self.boxed.get(&cell).or(self.background.as_ref()).cloned().unwrap_or_default()
-    }
-
-    /// Keeps `value` as the box of `cell`, or nothing.
-    pub(super) fn set_boxed(&mut self, cell: usize, value: Option<Value>) {
-        self.boxed_bytes += value.as_ref().map_or(0, bytes_of);
-        let old = match value {
-            Some(value) => self.boxed.insert(cell, value),
-            None => self.boxed.remove(&cell),
-        };
-        self.boxed_bytes -= old.as_ref().map_or(0, bytes_of);
-    }
-
-    /// Removes the rows that are back at the background, each time the table has doubled. That keeps
-    /// memory flat where keys come and go, at a constant cost for each row.
-    pub(super) fn sweep(&mut self, codec: &Codec) {
-        let (true, Some(background)) = (self.rows.len() >= self.sweep_at, &self.background) else {
-            return;
-        };
-        let (blank, is_tagged) = (self.words(0), self.layout.encoding == Encoding::Tagged);
-        let is_boxed = |words: Words| is_tagged && words.tag == BOXED;
-        let is_live = |&row: &usize| match self.words(row) {
-            words if is_boxed(words) => {
-                self.boxed.get(&row).is_some_and(|value| value != background)
-            }
-            words => self.differ(words, blank),
-        };
-        let live: Vec<usize> = (1..self.rows.len()).filter(is_live).collect();
-        if 4 * live.len() < 3 * self.rows.len() {
-            let mut swept = Self::new(self.layout.clone(), self.background.clone(), codec);
-            swept.rows = self.rows.emptied();
-            swept.rows.reserve(live.len());
-            let old = mem::replace(self, swept);
-            for row in live {
-                let cell = match old.interned.is_empty() {
-                    true => self.push_row(old.rows.key(row)),
-                    false => self.claim(&old.arguments(row, codec), codec),
-                };
-                self.set_words(cell, old.words(row));
-                if is_boxed(old.words(row)) {
-                    self.set_boxed(cell, Some(old.boxed_value(row)));
-                }
-            }
-        }
-        self.sweep_at = (2 * self.rows.len()).max(FEWEST_ROWS_TO_SWEEP);
-    }
-
     pub(super) fn bytes(&self) -> u64 {
-        self.payloads.bytes() + self.tags.bytes() + self.rows.bytes() + self.boxed_bytes
+        self.columns.iter().map(Array::bytes).sum::<u64>() + self.rows.bytes()
     }
+}
+
+/// The position of `arguments` in a row-major array, unless it has none for them.
+#[inline]
+fn position_in(axes: &[Ordinal], arguments: &[Value], heap: &Heap) -> Option<usize> {
+    axes.iter().zip(arguments).try_fold(0, |outer, (&axis, argument)| {
+        Some(outer * axis.count() as usize + (heap.number_in(axis, argument)? - axis.low) as usize)
+    })
 }

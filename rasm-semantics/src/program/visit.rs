@@ -17,18 +17,29 @@ impl Body {
         let mut waiting = Parts(vec![whole]);
         std::iter::from_fn(move || {
             let part = waiting.0.pop()?;
-            match part {
-                Part::Term(term) => waiting.within_term(&self[term].form),
-                Part::Rule(rule) => waiting.within_rule(&self[rule].form),
-            };
+            waiting.within(self, part);
             Some(part)
         })
+    }
+
+    /// The terms and rules that are directly within `whole`.
+    pub fn children(&self, whole: Part) -> impl Iterator<Item = Part> {
+        let mut children = Parts(Vec::new());
+        children.within(self, whole);
+        children.0.into_iter()
     }
 }
 
 struct Parts(Vec<Part>);
 
 impl Parts {
+    fn within(&mut self, body: &Body, part: Part) {
+        match part {
+            Part::Term(term) => self.within_term(&body[term].form),
+            Part::Rule(rule) => self.within_rule(&body[rule].form),
+        };
+    }
+
     fn within_term(&mut self, form: &TermForm) -> &mut Self {
         use TermForm::*;
         match form {

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use rasm_plan::ir::{Callee, Helper, Linkage, Stmt};
-use rasm_plan::{Enumeration, Note, Openings, Options, Plan, Unit};
+use rasm_plan::layout::{Form, Layout, Schema, Shape};
+use rasm_plan::{Enumeration, Note, Options, Plan, Unit};
 use rasm_semantics::{Program, RuleForm};
 
 /// The name of each fast path that the plan of `program` has under `options`.
-pub(crate) fn fast_paths(program: &Program, options: Options) -> BTreeSet<String> {
-    let openings = Openings::default();
-    let plan = Plan::new(program, options, &openings);
+pub(crate) fn fast_paths(program: &Program, schema: &Schema, options: Options) -> BTreeSet<String> {
+    let plan = Plan::fresh(program, schema, options);
     let strategies = program.iter().filter_map(|(function, _)| plan.strategy(function));
     let mut paths: BTreeSet<_> =
         strategies.map(|it| format!("writes to {:?}", it.method)).collect();
@@ -18,11 +18,15 @@ pub(crate) fn fast_paths(program: &Program, options: Options) -> BTreeSet<String
     if units.iter().any(is_outlined) {
         paths.insert("outlined routine".into());
     }
-    let calls = |helper| {
-        let routines = units.iter().flat_map(|unit| &unit.routines);
-        let mut statements = routines.flat_map(|routine| routine.body.walk());
-        statements.any(|stmt| matches!(stmt, Stmt::Call(Callee::Helper(own), ..) if *own == helper))
+    paths.extend(schema.layouts.iter().flatten().flat_map(of_layout));
+    let statements =
+        units.iter().flat_map(|unit| &unit.routines).flat_map(|routine| routine.body.walk());
+    let helper_of = |stmt: &Stmt| {
+        if let Stmt::Call(Callee::Helper(helper), ..) = stmt { Some(*helper) } else { None }
     };
+    let helpers: Vec<Helper> = statements.filter_map(helper_of).collect();
+    paths.extend(helpers.iter().map(|helper| format!("helper {}", helper.name())));
+    let calls = |helper| helpers.contains(&helper);
     let mut rules = program.iter().filter_map(|(_, it)| it.body()).flat_map(|body| &body.rules);
     if rules.any(|rule| matches!(rule.form, RuleForm::Seq(_))) && !calls(Helper::Rule) {
         paths.insert("native seq".into());
@@ -33,9 +37,23 @@ pub(crate) fn fast_paths(program: &Program, options: Options) -> BTreeSet<String
     paths
 }
 
+fn of_layout(layout: &Layout) -> impl Iterator<Item = String> {
+    let shape = matches!(layout.shape, Shape::Window(_)).then_some("inferred array");
+    let values = match &layout.encoding.form {
+        Form::Ordinal(of) if of.tag.is_atom() => Some("stored atom"),
+        Form::Tuple(_) => Some("stored tuple"),
+        Form::Collection(..) if layout.encoding.bits().is_some() => Some("stored bit set"),
+        Form::Collection(..) => Some("stored collection"),
+        _ => None,
+    };
+    shape.into_iter().chain(values).map(String::from)
+}
+
 fn of_loop(note: &Note) -> impl Iterator<Item = String> {
     let enumeration = match note.enumeration {
         Enumeration::Unrolled => Some("unrolled loop"),
+        Enumeration::Bits => Some("loop over a bit set"),
+        Enumeration::Matches => Some("elements by their bound parts"),
         Enumeration::Rows { is_join: true, .. } => Some("join"),
         Enumeration::Rows { is_indexed: true, .. } => Some("rows by an index"),
         _ => None,

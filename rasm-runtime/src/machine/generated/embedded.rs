@@ -3,21 +3,22 @@
 use std::sync::{Arc, OnceLock};
 use std::{io, ptr};
 
+use rasm_plan::layout::Schema;
 use rasm_semantics::{Extern, Program};
 use rasm_syntax::{Limits, Sources, Symbol, parse_machine_at};
 
 use super::{ExternFunction, Reader, Writer};
-use crate::native::Precompiled;
+use crate::native::{Precompiled, Prepared};
 use crate::{Builder, Error, ErrorKind, Machine};
 
 /// What all machines of one `rasm!` share.
 pub struct Embedded {
     text: EmbeddedText,
-    native: fn() -> Option<&'static Precompiled>,
+    native: &'static Precompiled,
     checked: OnceLock<Result<Checked, Error>>,
 }
 
-type Checked = (Arc<Program>, Arc<Sources>);
+type Checked = (Prepared, Arc<Sources>);
 
 /// The text that the macro checked.
 pub struct EmbeddedText {
@@ -37,7 +38,7 @@ pub struct EmbeddedText {
 
 impl Embedded {
     /// A machine that is checked when it is first needed.
-    pub const fn new(text: EmbeddedText, native: fn() -> Option<&'static Precompiled>) -> Self {
+    pub const fn new(text: EmbeddedText, native: &'static Precompiled) -> Self {
         Self { text, native, checked: OnceLock::new() }
     }
 
@@ -49,19 +50,21 @@ impl Embedded {
     ) -> Result<Machine, Error> {
         let shared = |&(name, call): &ExternFunction| (Symbol::new(name), Arc::new(call) as Extern);
         builder.externs.splice(..0, externs.iter().map(shared));
-        let (program, sources) = self.checked()?;
-        Ok(self.linked(builder.start(program.clone(), sources.clone())?, program))
+        let (code, sources) = self.checked()?;
+        let machine =
+            builder.start_with(code.program.clone(), code.schema.clone(), sources.clone())?;
+        Ok(self.linked(machine, code))
     }
 
     /// Takes a machine that was made otherwise, if it began with the same name and declarations.
     pub fn adopt(&'static self, machine: Machine) -> Result<Machine, Error> {
-        let (program, _) = self.checked()?;
-        if !has_source_of(&machine, program) {
+        let (code, _) = self.checked()?;
+        if !has_source_of(&machine, &code.program) {
             let (ours, theirs) = (self.text.machine, machine.name().unwrap_or("without a name"));
             let message = format!("the machine {theirs} has another source than the type `{ours}`");
             return Err(Error::new(ErrorKind::OtherMachine, message));
         }
-        Ok(self.linked(machine, program))
+        Ok(self.linked(machine, code))
     }
 
     /// Reads `machine`, which must be of this source.
@@ -86,18 +89,18 @@ impl Embedded {
     #[cold]
     #[track_caller]
     fn assert_source_of(&self, machine: &Machine) {
-        let is_ours = self.checked().is_ok_and(|(program, _)| has_source_of(machine, program));
+        let is_ours = self.checked().is_ok_and(|(code, _)| has_source_of(machine, &code.program));
         assert!(is_ours, "another machine was put in the place of a `{}`", self.text.machine);
     }
 
-    fn linked(&'static self, mut machine: Machine, first: &Arc<Program>) -> Machine {
+    fn linked(&'static self, mut machine: Machine, code: &'static Prepared) -> Machine {
         machine.link.embedded = Some(self);
-        machine.engines.set_precompiled((self.native)(), first);
+        machine.engines.set_precompiled(code);
         machine
     }
 
     fn checked(&self) -> Result<&Checked, Error> {
-        self.checked.get_or_init(|| self.text.check()).as_ref().map_err(Error::clone)
+        self.checked.get_or_init(|| self.text.check(self.native)).as_ref().map_err(Error::clone)
     }
 }
 
@@ -108,7 +111,7 @@ fn has_source_of(machine: &Machine, first: &Program) -> bool {
 
 impl EmbeddedText {
     /// Does as the macro did, and so comes to the program that its code was made for.
-    fn check(&self) -> Result<Checked, Error> {
+    fn check(&self, code: &'static Precompiled) -> Result<Checked, Error> {
         let (mut sources, limits) = (Sources::default(), Limits::default());
         let root = sources.add_embedded(self.name, self.text, self.first_line);
         let mut read = |wanted: &str| {
@@ -118,7 +121,14 @@ impl EmbeddedText {
         let program = parse_machine_at(&mut sources, root, self.path, &mut read, &limits)
             .and_then(|document| Program::new(document.name, &document.declarations, &limits));
         match program {
-            Ok(program) => Ok((Arc::new(program), Arc::new(sources))),
+            Ok(program) => {
+                let needs = (code.needs)(&program);
+                let schema = Arc::new(Schema::of(&program));
+                Ok((
+                    Prepared { code, program: Arc::new(program), schema, needs },
+                    Arc::new(sources),
+                ))
+            }
             Err(diagnostics) => Err(Error::rejected(diagnostics, Arc::new(sources))),
         }
     }

@@ -9,8 +9,9 @@ mod writer;
 pub use embedded::{Embedded, EmbeddedText};
 pub use enums::{Enum, Ordinal, Variants};
 pub use externs::{Argument, ExternFunction, Returned, argument};
-pub use rasm_plan::{Method, Needs};
-pub use rasm_semantics::{Arguments, FunctionId};
+pub use rasm_plan::layout::{Encoding, Form, Ordinal as Numbers, Tag};
+pub use rasm_plan::{Constant, Needs, Origin, Root};
+pub use rasm_semantics::{Arguments, Collection, FunctionId, Program, TermId};
 pub use reader::Reader;
 pub use writer::Writer;
 
@@ -18,10 +19,11 @@ use rasm_semantics::{Cause, FaultKind};
 
 use super::Machine;
 use crate::Fault;
+pub use crate::heap::Heap;
 pub use crate::native::{
-    Exit, Frame, Precompiled, Writes, helpers, math, stop, with_widest_vectors,
+    Exit, Frame, FunctionWrites, Precompiled, Writes, helpers, math, stop, with_widest_vectors,
 };
-pub use crate::store::{Item, Store, Words};
+pub use crate::store::{Item, Rows, Table, Tables};
 
 /// What ties a machine to its `rasm!`.
 #[derive(Clone, Copy, Default)]

@@ -2,7 +2,7 @@
 
 use std::vec;
 
-use rasm_plan::layout::{payload_word, tag_word};
+use rasm_plan::layout::first_word;
 use rasm_semantics::FunctionId;
 use rasm_syntax::Value;
 
@@ -17,13 +17,14 @@ impl<'a> Reader<'a> {
     /// A nullary function of an ordinal type.
     #[inline]
     pub fn ordinal<T: Ordinal>(self, function: u32) -> T {
-        T::from_word(self.0.store.words[payload_word(FunctionId(function))])
+        T::from_word(self.0.store.tables.words[first_word(FunctionId(function))])
     }
 
     /// The same, if it admits `undef`.
     #[inline]
     pub fn optional_ordinal<T: Ordinal>(self, function: u32) -> Option<T> {
-        (self.0.store.words[tag_word(FunctionId(function))] != 0).then(|| self.ordinal(function))
+        (self.0.store.tables.words[first_word(FunctionId(function)) + 1] != 0)
+            .then(|| self.ordinal(function))
     }
 
     /// A nullary function of the type `Float`.

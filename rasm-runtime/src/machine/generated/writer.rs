@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use rasm_plan::layout::{payload_word, tag_word};
+use rasm_plan::layout::first_word;
 use rasm_semantics::{Arguments, FunctionId};
 use rasm_syntax::Value;
 
@@ -17,13 +17,13 @@ impl Writer<'_> {
     /// Sets a nullary function that admits every `T`.
     #[inline]
     pub fn ordinal<T: Ordinal>(&mut self, function: u32, value: T) {
-        self.0.store.words[payload_word(FunctionId(function))] = value.to_word();
+        self.0.store.tables.words[first_word(FunctionId(function))] = value.to_word();
     }
 
     /// The same, if it admits `undef`, which is held with the word `lowest`.
     #[inline]
     pub fn optional_ordinal<T: Ordinal>(&mut self, function: u32, value: Option<T>, lowest: i64) {
-        self.0.store.words[tag_word(FunctionId(function))] = value.is_some().into();
+        self.0.store.tables.words[first_word(FunctionId(function)) + 1] = value.is_some().into();
         self.ordinal(function, value.map_or(lowest, T::to_word));
     }
 

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use rasm_plan::layout::Layout;
+use rasm_plan::layout::Schema;
 use rasm_semantics::{Arguments, Function, FunctionId, Initial, Program, Type};
 use rasm_syntax::serial::{Place, TableError};
 use rasm_syntax::{Diagnostic, Label, Limit, Limits, Span, Symbol, Tree, Value};
@@ -12,7 +12,7 @@ use rasm_syntax::{Diagnostic, Label, Limit, Limits, Span, Symbol, Tree, Value};
 use super::Snapshot;
 use super::image::{Column, Image, Locations};
 use crate::machine::domain::Ascending;
-use crate::store::Store;
+
 use crate::{Builder, Error, ErrorKind, Machine};
 
 impl Builder {
@@ -22,7 +22,8 @@ impl Builder {
         let values = values_of(image, &limits)?;
         let (name, source) = (image.name.as_deref().map(Symbol::new), tree(&values, image.source)?);
         let first = Program::new(name, source.children(), &limits).map_err(rejected)?;
-        let mut machine = self.without_state(Arc::new(first), Arc::default())?;
+        let schema = Arc::new(Schema::of(&first));
+        let mut machine = self.without_state(Arc::new(first), schema, Arc::default())?;
         machine.take_on(image, &values)?;
         Ok(machine)
     }
@@ -58,7 +59,8 @@ impl Machine {
             return Err(damaged("its step count is impossible"));
         }
         let program = self.raise_saved(tree(values, image.pgm)?, &image.added)?;
-        let old = mem::replace(&mut self.store, Store::new(&program));
+        let empty = self.store.emptied();
+        let old = mem::replace(&mut self.store, empty);
         if let Err(error) = self.fill_store(&program, &image.state, values) {
             self.store = old;
             return Err(error);
@@ -97,12 +99,12 @@ impl Machine {
     ) -> Result<(), Error> {
         let mut state = state.iter();
         for (id, function) in program.iter() {
-            let Some(layout) = Layout::of(function, &program.statics) else {
-                self.store.push(None, None);
+            let Some(layout) = self.store.next_layout(function, self.limits().memory) else {
+                self.store.push(function, None, None);
                 continue;
             };
             if id == FunctionId::PGM {
-                self.store.push(Some(layout), Some(program.pgm.clone().into()));
+                self.store.push(function, Some(layout), Some(program.pgm.clone().into()));
                 continue;
             }
             let misfit = || damaged(&format!("its state does not fit `{}`", function.name.name()));
@@ -114,10 +116,10 @@ impl Machine {
                 value.cloned().ok_or_else(misfit)
             });
             self.check_room(&layout).map_err(|cause| too_large(&cause.message))?;
-            self.store.push(Some(layout), default.transpose()?);
+            self.store.push(function, Some(layout), default.transpose()?);
             for row in rows(saved, function, values) {
                 let (arguments, value) = row.ok_or_else(misfit)?;
-                self.store.write(id, &arguments, value);
+                self.store.write(id, function, &arguments, &value);
                 if self.store.bytes() > self.limits().memory {
                     return Err(too_large(&self.limits().exceeded(Limit::Memory)));
                 }

@@ -1,5 +1,6 @@
 //! From a machine to its snapshot.
 
+use rasm_plan::layout::Shape;
 use rasm_semantics::{FunctionId, State};
 use rasm_syntax::Value;
 use rasm_syntax::serial::TableWriter;
@@ -50,7 +51,8 @@ impl Machine {
 
     /// The size of an array that is shorter written whole than as the locations that differ.
     fn cells_to_list_whole(&self, function: FunctionId) -> Option<usize> {
-        let cells = self.store.tables[function].layout.cells()?;
+        let layout = &self.store.tables[function].layout;
+        let cells = layout.cells().filter(|_| !matches!(layout.shape, Shape::Window(_)))?;
         let (default, arity) =
             (self.store.background(function), self.program()[function].parameters.len());
         let differs = |cell: &usize| Some(self.store.value(function, *cell)) != default;

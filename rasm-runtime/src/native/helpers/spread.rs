@@ -15,9 +15,9 @@ use rasm_plan::ir::Register;
 use rasm_semantics::{Cause, FaultKind, FunctionId, Session};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::payload;
+use crate::heap::Heap;
 use crate::native::Frame;
-use crate::store::{Store, Words};
+use crate::store::Tables;
 
 /// The nanoseconds of work below which waking threads costs more than it saves.
 const SHORTEST: u128 = 100_000;
@@ -30,13 +30,22 @@ const MOST_THREADS: usize = 256;
 /// The most words that one thread records for one slice, and about the most of all together.
 const MOST_WORDS: usize = 1 << 24;
 /// How often a loop that did not pay runs before it is offered again.
-const PATIENCE: i64 = 1000;
+const PAUSE: i64 = 1000;
 
 /// One call of [`spread`].
 struct Job<'a> {
-    store: &'a Store,
+    tables: &'a Tables,
+    heap: &'a Heap,
     parent: &'a Frame,
+    unit: FunctionId,
+    routine: usize,
     arguments: &'a [i64],
+}
+
+/// What one thread works with. It has no heap of its own, and may not use that of the machine.
+struct Worker {
+    frame: Frame,
+    heap: Heap,
 }
 
 /// What came of one slice.
@@ -47,17 +56,24 @@ struct Slice {
     outcome: Result<Vec<i64>, Option<Box<Cause>>>,
 }
 
+#[expect(clippy::too_many_arguments, reason = "three are the parts of the machine")]
 pub(in crate::native) fn spread(
-    store: &Store,
+    tables: &Tables,
+    heap: &mut Heap,
     frame: &mut Frame,
+    unit: FunctionId,
+    routine: usize,
+    countdown: usize,
+    [from, to]: [i64; 2],
     arguments: &[i64],
-) -> Option<Words> {
-    let (patience, from, to) =
-        (Register::Patience as usize + arguments[2] as usize, arguments[3], arguments[4]);
+) -> Option<[i64; 2]> {
+    frame.start_meter();
     let threads = if frame.threads == 0 { cores() } else { frame.threads }.min(MOST_THREADS);
-    let (job, count) = (Job { store, parent: frame, arguments }, to.saturating_sub(from));
+    let job = Job { tables, heap, parent: frame, unit, routine, arguments };
+    let count = to.saturating_sub(from);
     let slices = if threads > 1 && count > 1 { job.run(from, count, threads) } else { Vec::new() };
-    frame.registers[patience] = if slices.len() > 1 || frame.options.eager { 0 } else { PATIENCE };
+    let has_paid = slices.len() > 1 || frame.options.eager;
+    frame.registers[Register::Countdowns as usize + countdown] = if has_paid { 0 } else { PAUSE };
     frame.recorded.clear();
     let mut reached = from;
     for Slice { end, work, outcome } in slices {
@@ -72,7 +88,7 @@ pub(in crate::native) fn spread(
         frame.recorded.extend(words);
         reached = end;
     }
-    Some(Words { tag: frame.recorded.len() as i64, payload: reached })
+    Some([frame.recorded.len() as i64, reached])
 }
 
 impl Job<'_> {
@@ -103,7 +119,7 @@ impl Job<'_> {
             from + probed + (i128::from(rest) * i128::from(piece) / i128::from(pieces)) as i64
         };
         let (next, done) = (AtomicI64::new(0), Mutex::new(vec![probe]));
-        let work = |mut worker: Frame| {
+        let work = |mut worker: Worker| {
             // Pieces are taken in order, so all before one that stops are finished.
             let claims = iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             for piece in claims.take_while(|&piece| piece < pieces) {
@@ -124,32 +140,31 @@ impl Job<'_> {
         slices
     }
 
-    /// A frame with the same handles and limits.
-    fn worker(&self) -> Frame {
+    /// A worker with the same constants and limits.
+    fn worker(&self) -> Worker {
         let meter = &self.parent.session.meter;
         let mut session = Session::new(meter.limits);
         session.meter.interrupt = meter.interrupt.clone();
-        let mut worker = Frame::new(self.parent.program.clone(), session);
-        (worker.threads, worker.options) = (1, self.parent.options);
-        worker
+        let mut frame = Frame::new(self.parent.program.clone(), session);
+        frame.threads = 1;
+        frame.options = self.parent.options;
+        frame.constants.clone_from(&self.parent.constants);
+        Worker { frame, heap: Heap::detached(self.heap.numbering.clone()) }
     }
 
-    fn slice(&self, worker: &mut Frame, indexes: Range<i64>) -> Slice {
-        worker.reset();
-        self.parent.held.iter().for_each(|held| _ = worker.hold(held.clone()));
-        worker[Register::Depth] = self.parent[Register::Depth];
-        worker.find_stack_limit();
-        let (unit, routine) = (FunctionId(self.arguments[0] as u32), self.arguments[1] as usize);
-        let arguments = [&[indexes.start, indexes.end], &self.arguments[5..]].concat();
-        let result = self
-            .parent
-            .code
-            .as_ref()
-            .and_then(|code| code.call(unit, routine, &arguments, self.store, worker));
+    fn slice(&self, Worker { frame, heap }: &mut Worker, indexes: Range<i64>) -> Slice {
+        frame.reset();
+        frame[Register::Depth] = self.parent[Register::Depth];
+        frame.find_stack_limit();
+        let arguments = [&[indexes.start, indexes.end], self.arguments].concat();
+        let code = self.parent.code.as_ref();
+        let result = code.and_then(|code| {
+            code.call(self.unit, self.routine, &arguments, self.tables, heap, frame)
+        });
         let outcome = result
-            .map(|_| std::mem::take(&mut worker.recorded))
-            .ok_or_else(|| worker.take_failure());
-        Slice { end: indexes.end, work: worker.work_done(), outcome }
+            .map(|()| std::mem::take(&mut frame.recorded))
+            .ok_or_else(|| frame.take_failure());
+        Slice { end: indexes.end, work: frame.work_done(), outcome }
     }
 }
 
@@ -179,12 +194,7 @@ fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
 }
 
 #[inline]
-pub(in crate::native) fn record(_: &Store, frame: &mut Frame, words: &[i64]) -> Option<Words> {
-    frame.recorded.extend_from_slice(words);
-    (frame.recorded.len() <= MOST_WORDS).then_some(Words::default())
-}
-
-#[inline]
-pub(in crate::native) fn recorded(_: &Store, frame: &mut Frame, position: &[i64]) -> Option<Words> {
-    payload(*frame.recorded.get(position[0] as usize)?)
+pub(in crate::native) fn record(frame: &mut Frame, update: &[i64]) -> Option<()> {
+    frame.recorded.extend_from_slice(update);
+    (frame.recorded.len() <= MOST_WORDS).then_some(())
 }

@@ -1,232 +1,282 @@
-//! Boxed values: their handles, and what can be done with them.
+//! Values of any kind: their conversion, their comparison, and the background functions on them.
 
-use std::mem;
+use std::fmt::Write;
 
-use hashbrown::HashSet;
 use rasm_plan::ir::Register;
-use rasm_semantics::{Builtin, Collection, FunctionId, Role, TermForm, TermId};
-use rasm_syntax::{Limit, List, Multiset, Set, Value};
+use rasm_plan::layout::{LONGEST_INTERNED, Tag};
+use rasm_semantics::{
+    Builtin, Collection, FunctionId, Outcome, TermForm, TermId, Type, definition_node,
+    fill_template,
+};
+use rasm_syntax::{Home, Node, Value};
 use smallvec::SmallVec;
 
-use super::payload;
+use super::words::Site;
+use crate::heap::{BOXED, FormatId, Handle, Heap, Misfit, ValueWords};
 use crate::native::Frame;
-use crate::native::frame::Held;
-use crate::store::{Store, Words};
-
-const VALUE_BYTES: u64 = size_of::<Value>() as u64;
-const COLLECTIONS: [Collection; 4] =
-    [Collection::Tuple, Collection::List, Collection::Set, Collection::Multiset];
 
 pub(super) type Values = SmallVec<[Value; 4]>;
 
-/// A comprehension in the making.
-pub(in crate::native) struct Gathering {
-    /// For **I**, the first element.
-    all: Value,
-    /// For **I**, the number of elements.
-    count: Option<u64>,
-    bytes: u64,
+/// The values of some tags and payloads.
+pub(super) fn values(heap: &Heap, words: &[i64]) -> Values {
+    words.chunks_exact(2).map(|tagged| heap.decode(FormatId::TAGGED, tagged)).collect()
 }
 
-pub(in crate::native) fn refuel(_: &Store, frame: &mut Frame, _: &[i64]) -> Option<Words> {
-    let outcome = frame.refuel();
-    frame.or_stop(outcome).and(payload(0))
-}
-
-pub(in crate::native) fn out_of_stack(_: &Store, frame: &mut Frame, _: &[i64]) -> Option<Words> {
-    frame.is_out_of_stack = true;
-    None
-}
-
-pub(in crate::native) fn release(
-    store: &Store,
+/// The tag and the payload of what `build` gives, which may use the session.
+#[inline]
+pub(super) fn building(
+    heap: &mut Heap,
     frame: &mut Frame,
-    arguments: &[i64],
-) -> Option<Words> {
-    let result = frame.value(store, &arguments[1..]);
-    let mut released = 0;
-    for held in frame.held.drain(arguments[0] as usize..).rev() {
-        match held {
-            Held::Value(_, bytes) | Held::Elements(_, bytes) => released += bytes,
-            Held::Rows(start) => frame.rows.truncate(start),
-        }
+    build: impl FnOnce(&Heap, &mut Frame) -> Outcome<Value>,
+) -> Option<[i64; 2]> {
+    frame.start_meter();
+    let work_left = frame.session.meter.work_left();
+    let outcome = build(heap, frame);
+    let value = frame.or_stop(outcome)?;
+    let tagged = heap.tagged(&value, frame.session.meter.most_built_since(work_left));
+    frame.allocated(heap).map(|()| tagged)
+}
+
+fn give(frame: &mut Frame, words: &[i64]) {
+    frame.registers[Register::RESULTS..]
+        .iter_mut()
+        .zip(words)
+        .for_each(|(register, &word)| *register = word);
+}
+
+/// Pays for a look at all of a value, and stops unless its objects are within the limits.
+fn pay_for(heap: &Heap, frame: &mut Frame, format: FormatId, words: &[i64]) -> Option<()> {
+    (0..words.len()).filter_map(|position| heap.object_at(format, words, position)).try_for_each(
+        |handle| {
+            frame.work(heap.entry_count(handle) as u64 / 8)?;
+            (heap.entry_count(handle) == 0 || heap.is_within(handle, frame.limits())).then_some(())
+        },
+    )
+}
+
+pub(in crate::native) fn canonical(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    format: FormatId,
+    value: &[i64],
+) -> Option<()> {
+    pay_for(heap, frame, format, value)?;
+    let mut words = ValueWords::from_slice(value);
+    heap.canonicalise(format, &mut words);
+    give(frame, &words);
+    frame.allocated(heap)
+}
+
+pub(in crate::native) fn convert(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    from: FormatId,
+    to: FormatId,
+    value: &[i64],
+) -> Option<bool> {
+    let mut words = ValueWords::new();
+    let outcome = heap.convert(from, value, to, &mut words);
+    frame.allocated(heap)?;
+    match outcome {
+        Ok(()) => pay_for(heap, frame, to, &words).map(|()| give(frame, &words))?,
+        Err(Misfit::Outside) => give(frame, heap.formats.blank(to)),
+        Err(Misfit::Unlisted) => return None,
     }
-    frame.session.meter.release(released);
-    frame[Register::Held] = arguments[0];
-    frame.words(result, released)
+    Some(outcome.is_ok())
 }
 
-pub(in crate::native) fn literal(_: &Store, frame: &mut Frame, site: &[i64]) -> Option<Words> {
-    let body = frame.body(site[0])?;
-    let TermForm::Literal(value) = &body[TermId(site[1] as u32)].form else { return None };
-    frame.words(value.clone(), 0)
-}
-
-pub(in crate::native) fn constant(
-    _: &Store,
+pub(in crate::native) fn admits(
+    heap: &mut Heap,
     frame: &mut Frame,
-    arguments: &[i64],
-) -> Option<Words> {
-    let Role::Constant(value) = &frame.program[FunctionId(arguments[0] as u32)].role else {
-        return None;
-    };
-    frame.words(value.clone(), 0)
+    function: FunctionId,
+    position: usize,
+    value: [i64; 2],
+    path: &[i64],
+) -> Option<bool> {
+    let function = &frame.program[function];
+    let whole = function.parameters.get(position).unwrap_or(&function.result);
+    let of = path.iter().try_fold(whole, |of, &step| match of.required() {
+        Type::List(element) | Type::Set(element) | Type::Multiset(element) => Some(&**element),
+        Type::Tuple(parts) => parts.get(step as usize),
+        _ => None,
+    })?;
+    Some(of.admits(&heap.decode(FormatId::TAGGED, &value)))
+}
+
+pub(in crate::native) fn are_equal(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    format: FormatId,
+    values: &[i64],
+) -> Option<bool> {
+    let (one, other) = values.split_at(values.len() / 2);
+    let are_equal = heap.are_equal(format, one, other);
+    // Unequal values mostly differ early, so only equal ones are charged for their size.
+    if are_equal {
+        pay_for(heap, frame, format, one)?;
+    }
+    Some(are_equal)
+}
+
+#[inline]
+pub(in crate::native) fn compare(
+    heap: &mut Heap,
+    _: &mut Frame,
+    format: FormatId,
+    values: &[i64],
+) -> Option<i64> {
+    let (one, other) = values.split_at(values.len() / 2);
+    Some(heap.compare(format, one, other) as i64)
 }
 
 pub(in crate::native) fn apply(
-    store: &Store,
+    heap: &mut Heap,
     frame: &mut Frame,
-    arguments: &[i64],
-) -> Option<Words> {
-    let operands: Values = frame.values(store, &arguments[1..]);
-    frame.built(|frame| {
-        Builtin::ALL[arguments[0] as usize].apply(
-            &operands,
+    builtin: usize,
+    operands: &[i64],
+) -> Option<[i64; 2]> {
+    building(heap, frame, |heap, frame| {
+        Builtin::ALL[builtin].apply(
+            &values(heap, operands),
             &frame.program,
             &mut frame.session.meter,
         )
     })
 }
 
-pub(in crate::native) fn admits(
-    store: &Store,
+pub(in crate::native) fn call_extern(
+    heap: &mut Heap,
     frame: &mut Frame,
+    function: FunctionId,
     arguments: &[i64],
-) -> Option<Words> {
-    let function = &frame.program[FunctionId(arguments[0] as u32)];
-    let of = function.parameters.get(arguments[1] as usize).unwrap_or(&function.result);
-    payload(of.admits(&frame.value(store, &arguments[2..])).into())
+) -> Option<[i64; 2]> {
+    frame.start_meter();
+    let result = frame.session.call_extern(&frame.program, function, &values(heap, arguments));
+    let result = result.map_err(|cause| cause.within(&frame.program[function].declaration));
+    let tagged = heap.tagged(&frame.or_stop(result)?, u64::MAX);
+    frame.allocated(heap).map(|()| tagged)
 }
 
-pub(in crate::native) fn collect(
-    store: &Store,
+pub(in crate::native) fn drop_tree(
+    heap: &mut Heap,
     frame: &mut Frame,
-    arguments: &[i64],
-) -> Option<Words> {
-    let elements = &arguments[1..];
-    let value = match COLLECTIONS[arguments[0] as usize] {
-        Collection::Tuple => Value::Tuple(frame.values(store, elements)),
-        Collection::List => Value::List(frame.values(store, elements)),
-        Collection::Set => Value::Set(frame.values(store, elements)),
-        Collection::Multiset => Value::Multiset(frame.values(store, elements)),
-    };
-    frame.built(|frame| {
-        frame.session.meter.work(elements.len() as u64 / 2)?;
-        frame.session.meter.admit(value)
+    site: Site,
+    splices: &[i64],
+) -> Option<[i64; 2]> {
+    let body = frame.body(site.function)?;
+    let term = &body[TermId(site.number)];
+    let TermForm::Drop(template, _) = &term.form else { return None };
+    building(heap, frame, |heap, frame| {
+        let tree = fill_template(template, &values(heap, splices), &mut frame.session.meter);
+        tree.map(Value::Tree).map_err(|cause| cause.within(&term.source))
     })
 }
 
-pub(in crate::native) fn open(_: &Store, frame: &mut Frame, arguments: &[i64]) -> Option<Words> {
-    let (all, count) = match COLLECTIONS[arguments[0] as usize] {
-        Collection::Tuple => (Value::Undef, Some(0)),
-        Collection::List => (List::default().into(), None),
-        Collection::Set => (Set::default().into(), None),
-        Collection::Multiset => (Multiset::default().into(), None),
-    };
-    frame.gatherings.push(Gathering { all, count, bytes: 0 });
-    payload(0)
-}
-
-pub(in crate::native) fn gather(
-    store: &Store,
+pub(in crate::native) fn definition(
+    heap: &mut Heap,
     frame: &mut Frame,
-    element: &[i64],
-) -> Option<Words> {
-    let element = frame.value(store, element);
-    let (gathering, meter) = (frame.gatherings.last_mut()?, &mut frame.session.meter);
-    let before = gathering.all.bytes();
-    match (&mut gathering.all, &mut gathering.count) {
-        (first, Some(count)) => {
-            *first = if mem::replace(count, 1) == 0 { element } else { Value::Undef };
-            return payload(0);
-        }
-        (Value::List(list), _) => list.push(element),
-        (Value::Set(set), _) => set.insert(element),
-        (Value::Multiset(multiset), _) => multiset.insert(element, 1),
-        _ => {}
-    }
-    let size = gathering.all.extent().size;
-    let bytes = gathering.all.bytes().saturating_sub(before);
-    gathering.bytes = gathering.bytes.saturating_add(bytes);
-    let outcome = if size > meter.limits.value_size {
-        Err(meter.exceeded(Limit::ValueSize))
-    } else {
-        meter.hold(bytes)
+    site: Site,
+) -> Option<[i64; 2]> {
+    let TermForm::Definition(definition) = frame.body(site.function)?[TermId(site.number)].form
+    else {
+        return None;
     };
-    frame.or_stop(outcome).and(payload(0))
+    building(heap, frame, |_, frame| Ok(definition_node(&frame.program, definition).into()))
 }
 
-pub(in crate::native) fn close(_: &Store, frame: &mut Frame, _: &[i64]) -> Option<Words> {
-    let Gathering { all, bytes, .. } = frame.gatherings.pop()?;
-    frame.session.meter.release(bytes);
-    let admitted = frame.session.meter.admit(all);
-    frame.or_stop(admitted).and_then(|value| frame.words(value, bytes))
-}
-
-pub(in crate::native) fn elements(
-    store: &Store,
+pub(in crate::native) fn root_of(
+    heap: &mut Heap,
     frame: &mut Frame,
+    function: FunctionId,
+    tree: [i64; 2],
     arguments: &[i64],
-) -> Option<Words> {
-    let (is_distinct, collection) = (arguments[0] != 0, frame.value(store, &arguments[1..]));
-    // These two can be had by position, so a search that ends early pays only for what it sees.
-    let direct = match &collection {
-        Value::Set(set) if set.as_range().is_some() => Some(i64::try_from(set.len()).ok()?),
-        Value::List(list) if !is_distinct => Some(list.len() as i64),
-        _ => None,
+) -> Option<[i64; 2]> {
+    let Value::Tree(own) = heap.decode(FormatId::TAGGED, &tree) else {
+        return apply(heap, frame, Builtin::Root as usize, &tree);
     };
-    if let Some(count) = direct {
-        return Some(Words { tag: count, payload: arguments[2] });
+    building(heap, frame, |heap, frame| {
+        let home = Home {
+            function: frame.program[function].name.clone(),
+            arguments: values(heap, arguments).into_iter().collect(),
+        };
+        frame.session.meter.admit(Node::root_at(own, Some(home)).into())
+    })
+}
+
+/// Short strings and integers are put together in place. Anything else takes the general way.
+pub(in crate::native) fn join_text(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    pieces: &[i64],
+) -> Option<i64> {
+    let text = &mut frame.text;
+    text.clear();
+    let is_simple = pieces.chunks_exact(2).all(|piece| match Tag::ALL[piece[0] as usize] {
+        Tag::String => heap.short_text(piece[1]).map(|own| text.push_str(own)).is_some(),
+        Tag::Int => write!(text, "{}", piece[1]).is_ok(),
+        _ => false,
+    });
+    if is_simple
+        && text.len() <= LONGEST_INTERNED
+        && 1 + text.len() as u64 / 8 <= frame.session.meter.limits.value_size
+    {
+        let number = heap.string(text);
+        return frame.allocated(heap).map(|()| number);
     }
-    let all: Vec<Value> = match &collection {
-        Value::Undef => Vec::new(),
-        Value::Set(set) => set.iter().collect(),
-        Value::List(list) => {
-            let mut seen = HashSet::new();
-            list.iter().filter(|&element| seen.insert(element)).cloned().collect()
-        }
-        Value::Multiset(multiset) if is_distinct => {
-            multiset.counts().map(|(element, _)| element.clone()).collect()
-        }
-        Value::Multiset(multiset) => multiset.iter().cloned().collect(),
-        _ => return None,
-    };
-    let (count, bytes) = (all.len() as i64, all.len() as u64 * VALUE_BYTES);
-    let outcome = frame.session.meter.hold(bytes);
-    frame.or_stop(outcome)?;
-    Some(Words { tag: count, payload: frame.hold(Held::Elements(all, bytes)) })
+    let [_, number] = building(heap, frame, |heap, frame| {
+        let mut apply = |builtin: Builtin, operands: &[Value]| {
+            builtin.apply(operands, &frame.program, &mut frame.session.meter)
+        };
+        let mut pieces = values(heap, pieces).into_iter();
+        let first = apply(Builtin::String, &[pieces.next().unwrap_or_default()])?;
+        pieces.try_fold(first, |all, piece| {
+            let piece = apply(Builtin::String, &[piece])?;
+            apply(Builtin::Concat, &[all, piece])
+        })
+    })?;
+    Some(number)
+}
+
+pub(in crate::native) fn text_size(heap: &mut Heap, frame: &mut Frame, text: i64) -> Option<i64> {
+    match heap.short_text(text) {
+        Some(text) => Some(text.chars().count() as i64),
+        None => apply(heap, frame, Builtin::Size as usize, &[Tag::String as i64, text])
+            .map(|[_, size]| size),
+    }
+}
+
+pub(in crate::native) fn box_tuple(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    components: &[i64],
+) -> Option<Handle> {
+    let tuple = heap.box_tuple(components);
+    frame.built(heap, tuple)
 }
 
 #[inline]
-pub(in crate::native) fn element(_: &Store, frame: &mut Frame, arguments: &[i64]) -> Option<Words> {
-    let position = arguments[1];
-    let element = match &frame.held[arguments[0] as usize] {
-        Held::Elements(all, _) => all.get(position as usize)?.clone(),
-        Held::Value(Value::Tuple(list) | Value::List(list), _) => {
-            list.get(position as usize)?.clone()
-        }
-        Held::Value(Value::Set(set), _) => Value::Int(set.as_range()?.start() + position),
-        _ => return None,
-    };
-    frame.words(element, 0)
-}
-
 pub(in crate::native) fn components(
-    store: &Store,
+    heap: &mut Heap,
     frame: &mut Frame,
-    value: &[i64],
-) -> Option<Words> {
-    payload(if let Value::Tuple(parts) = frame.value(store, value) {
-        parts.len() as i64
-    } else {
-        -1
-    })
+    [tag, payload]: [i64; 2],
+) -> Option<Handle> {
+    let tuple = if tag == BOXED { heap.components(Handle::of(payload)) } else { Handle::NONE };
+    frame.check_room(heap).map(|()| tuple)
 }
 
-pub(in crate::native) fn import(_: &Store, frame: &mut Frame, _: &[i64]) -> Option<Words> {
-    payload(frame.session.supply.fresh(&frame.program.statics).reserve_number()?.try_into().ok()?)
-}
-
-pub(in crate::native) fn draw(_: &Store, frame: &mut Frame, count: &[i64]) -> Option<Words> {
-    payload(frame.session.supply.below(count[0] as u64) as i64)
+pub(in crate::native) fn elements(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    [tag, payload]: [i64; 2],
+) -> Option<Handle> {
+    if tag == Tag::Undef as i64 {
+        return Some(Handle::NONE);
+    }
+    let collection = Handle::of(payload);
+    (tag == BOXED && heap.sort_of(collection)? != Collection::Tuple).then_some(())?;
+    let list = heap.with_elements(collection, Collection::List, FormatId::TAGGED).ok()?;
+    if list != collection {
+        frame.work(heap.entry_count(list) as u64 / 8)?;
+    }
+    frame.allocated(heap).map(|()| list)
 }

@@ -1,8 +1,9 @@
 //! Calls into generated code, and its calls back.
 //!
-//! Generated code makes no bounds checks: the plan has proved or checked each index against the
-//! type and the length that it expects of the array. Here every array is held to that expectation
-//! before each call, so a store that does not fit stops the code before it starts.
+//! Generated code makes no bounds checks on the arrays of functions: the plan has proved or checked
+//! each index against the type and the length that it expects of the array. Here every array is
+//! held to that expectation before the code first sees it and whenever it has moved, so a store that
+//! does not fit stops the code. Handles and positions in objects are checked by the code itself.
 
 #![expect(unsafe_code, reason = "generated code is called through pointers")]
 
@@ -10,21 +11,35 @@ use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{mem, ptr, slice};
 
-use rasm_jit::{Context, Entry, Linked, STOP};
+use rasm_jit::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP};
 use rasm_plan::Plan;
-use rasm_plan::ir::{Area, Array, Helper, Register};
+use rasm_plan::ir::{Access, Area, Array, Helper, Register};
 use rasm_plan::layout::Element;
 use rasm_semantics::FunctionId;
 
 use super::Compiled;
-use crate::native::{Frame, Writes, helpers, math};
-use crate::store::{Store, Words};
+use crate::heap::{Entries, Heap, Object, Words};
+use crate::native::helpers::{self, TableAccess};
+use crate::native::{Frame, Writes, math};
+use crate::store::Tables;
+
+/// Where generated code finds the entries of an object.
+pub(super) const OBJECTS: ObjectLayout = ObjectLayout {
+    size: size_of::<Object>(),
+    count: Object::ENTRIES + Entries::COUNT,
+    address: Object::ENTRIES + Entries::WORDS + Words::ADDRESS,
+    words: Object::ENTRIES + Entries::WORDS + Words::LEN,
+};
 
 /// A context, and behind it what the callbacks need.
 #[repr(C)]
 struct Call {
     context: Context,
-    store: *const Store,
+    code: *const Compiled,
+    /// It is written through only if `writes` is not null.
+    tables: *mut Tables,
+    writes: *mut Writes,
+    heap: *mut Heap,
     frame: *mut Frame,
 }
 
@@ -37,12 +52,25 @@ pub(super) struct Links {
     _literals: Vec<i64>,
 }
 
+macro_rules! entries {
+    ($($(#[$doc:meta])* $variant:ident: $access:ident fn $name:ident $parameters:tt -> $result:ident $effects:tt;)*) => {
+        /// What generated code calls for each helper.
+        static HELPERS: [HelperEntry; Helper::ALL.len()] = [$(helper::<{ Helper::$variant as usize }>,)*];
+    };
+}
+
+rasm_plan::with_helpers!(entries);
+
 impl Links {
     /// `units` has the address of each function's unit, or 0.
     pub(super) fn new(units: Vec<usize>, literals: Vec<i64>) -> Self {
-        let addresses = (units.as_ptr().expose_provenance(), literals.as_ptr().expose_provenance());
-        let linked =
-            Linked { units: addresses.0, literals: addresses.1, helper, find, math: math::apply };
+        let linked = Linked {
+            units: units.as_ptr().expose_provenance(),
+            literals: literals.as_ptr().expose_provenance(),
+            helpers: &HELPERS[0],
+            find,
+            math: math::apply,
+        };
         Self {
             linked,
             steps: NonZero::new(units[Plan::STEPS.index()]),
@@ -52,196 +80,286 @@ impl Links {
     }
 }
 
-/// The store's words, those of the next state, and the status.
-type WordAreas = [*mut i64; 3];
-
 impl Compiled {
     #[inline]
     pub(in crate::native) fn take_steps(
         &self,
-        store: &mut Store,
+        tables: &mut Tables,
         writes: &mut Writes,
+        heap: &mut Heap,
         frame: &mut Frame,
-    ) -> Option<Words> {
+    ) -> Option<[i64; 1]> {
         let address = self.links.steps?.get();
-        let start =
-            |words: &mut Vec<i64>, used: usize| (words.len() >= used).then_some(words.as_mut_ptr());
-        let words = [
-            start(&mut store.words, self.words[0])?,
-            start(&mut writes.words, self.words[1])?,
-            start(&mut writes.status, self.words[2])?,
-        ];
-        if !self.arrays.is_empty() {
-            // SAFETY: as below.
-            return unsafe { self.enter_with_arrays(address, words, store, writes, frame) };
+        if frame.jit.addresses.is_none()
+            || tables.moved.as_ref().is_none_or(|moved| !moved.is_empty())
+        {
+            self.find_addresses(tables, writes, frame)?;
         }
-        // SAFETY: the address is that of the step routine. `words` are long enough, and nothing else
-        // can reach them until it returns.
-        unsafe { self.enter(address, words, &[], store, frame) }
+        let arrays = frame.jit.addresses.as_mut()?.as_mut_ptr();
+        (tables.words.len() >= self.words).then_some(())?;
+        let words = tables.words.as_mut_ptr();
+        let log = writes.log.as_mut_ptr();
+        let call = self.call_with(words, log, arrays, heap, frame)?;
+        // SAFETY: the address is that of the step routine. The words are long enough, and the table
+        // has each array of the code. All stay borrowed until it returns.
+        unsafe { self.enter(address, Call { tables, writes, ..call }) }?;
+        Some([frame.registers[Register::RESULTS]])
     }
 
-    /// # Safety
-    ///
-    /// As for [`enter`](Self::enter), but for the table.
+    /// Brings the frame's table of addresses up to date.
     #[inline(never)]
-    unsafe fn enter_with_arrays(
+    fn find_addresses(
         &self,
-        address: usize,
-        words: WordAreas,
-        store: &Store,
+        tables: &mut Tables,
         writes: &mut Writes,
         frame: &mut Frame,
-    ) -> Option<Words> {
-        let table = self.table(store, Some(writes), frame)?;
-        // SAFETY: `table` has each array of the code, and they stay borrowed until it returns.
-        let result = unsafe { self.enter(address, words, &table, store, frame) };
-        frame.jit.tables.push(table);
-        result
+    ) -> Option<()> {
+        let mut addresses =
+            frame.jit.addresses.take().filter(|own| own.len() == self.slots()).unwrap_or_else(
+                || {
+                    tables.moved = None;
+                    vec![0; self.slots()]
+                },
+            );
+        self.follow_moves(&mut addresses, tables, writes)?;
+        frame.jit.addresses = Some(addresses);
+        Some(())
     }
 
+    /// Finds the arrays that have moved again, unless one is not as expected.
+    #[inline]
+    fn follow_moves(
+        &self,
+        addresses: &mut [usize],
+        tables: &mut Tables,
+        writes: &mut Writes,
+    ) -> Option<()> {
+        let mut follow = |arrays: &[(Array, usize)], tables: &mut Tables| {
+            arrays.iter().try_for_each(|(array, slot)| {
+                start_to_write(array, tables, writes).map(|start| addresses[*slot] = start)
+            })
+        };
+        // It stays `None` if this fails, so that all are looked at again.
+        let mut moved = tables.moved.take();
+        match &mut moved {
+            None => follow(&self.arrays, tables)?,
+            Some(functions) => functions.drain(..).try_for_each(|function| {
+                let first = self
+                    .arrays
+                    .partition_point(|(array, _)| array.area.function() < Some(function));
+                let count = self.arrays[first..]
+                    .iter()
+                    .take_while(|(array, _)| array.area.function() == Some(function))
+                    .count();
+                follow(&self.arrays[first..][..count], tables)
+            })?,
+        }
+        tables.moved = Some(moved.unwrap_or_default());
+        Some(())
+    }
+
+    /// Calls an exported routine, which leaves its results in the registers.
     pub(in crate::native) fn call(
         &self,
         function: FunctionId,
         routine: usize,
         arguments: &[i64],
-        store: &Store,
+        tables: &Tables,
+        heap: &mut Heap,
         frame: &mut Frame,
-    ) -> Option<Words> {
+    ) -> Option<()> {
         let (address, _) =
             self.exported(function, routine).filter(|&(_, wanted)| wanted <= arguments.len())?;
-        let words = [
-            store.words.get(..self.words[0])?.as_ptr().cast_mut(),
-            ptr::null_mut(),
-            ptr::null_mut(),
-        ];
-        let mut table = self.table(store, None, frame)?;
-        table[Area::Arguments.slot()] = arguments.as_ptr().expose_provenance();
-        // SAFETY: an exported routine, and all that it calls, uses no area of pending updates and
-        // only reads the others, so it can share the store. It has as many arguments as it reads.
-        let result = unsafe { self.enter(address, words, &table, store, frame) };
-        frame.jit.tables.push(table);
+        let words = tables.words.get(..self.words)?.as_ptr().cast_mut();
+        let mut addresses = frame.jit.spare.pop().unwrap_or_default();
+        addresses.resize(self.slots(), 0);
+        for (array, slot) in self.arrays.iter().filter(|(array, _)| !array.area.is_pending()) {
+            addresses[*slot] = start_to_read(array, tables)?;
+        }
+        let mut call =
+            self.call_with(words, ptr::null_mut(), addresses.as_mut_ptr(), heap, frame)?;
+        call.context.arguments = arguments.as_ptr();
+        call.tables = ptr::from_ref(tables).cast_mut();
+        // SAFETY: an exported routine, and all that it calls, uses no pending writes and only reads
+        // the tables, so it can share them. It has as many arguments as it reads.
+        let result = unsafe { self.enter(address, call) };
+        frame.jit.spare.push(addresses);
         result
     }
 
-    /// The start of each array that the code uses, unless one is not as expected.
-    fn table(
+    /// A call without its tables, its pending writes and its arguments.
+    #[inline]
+    fn call_with(
         &self,
-        store: &Store,
-        mut writes: Option<&mut Writes>,
+        words: *mut i64,
+        log: *mut i64,
+        arrays: *mut usize,
+        heap: &mut Heap,
         frame: &mut Frame,
-    ) -> Option<Vec<usize>> {
-        let mut table = frame.jit.tables.pop().unwrap_or_default();
-        table.resize(table.len().max(Area::Arguments.slot() + 1), 0);
-        for array in &self.arrays {
-            let start = match (array.area.is_pending(), writes.as_deref_mut()) {
-                (false, _) => start_of_constant(array, store)?,
-                (true, Some(writes)) => start_of_pending(array, store, writes)?,
-                (true, None) => continue,
-            };
-            table.resize(table.len().max(array.area.slot() + 1), 0);
-            table[array.area.slot()] = start;
-        }
-        Some(table)
+    ) -> Option<Call> {
+        let context = Context {
+            registers: ptr::null_mut(),
+            words,
+            constants: frame.constants.get(..self.constants)?.as_ptr(),
+            arguments: ptr::null(),
+            arrays,
+            linked: &raw const self.links.linked,
+            log,
+            scratch: frame.scratch.as_ptr(),
+            recorded: frame.recorded.as_ptr(),
+            objects: heap.objects().as_ptr().cast(),
+            object_count: heap.objects().len(),
+        };
+        Some(Call {
+            context,
+            code: self,
+            tables: ptr::null_mut(),
+            writes: ptr::null_mut(),
+            heap,
+            frame,
+        })
     }
 
     /// # Safety
     ///
-    /// `address` must be that of one of this code's routines without parameters. `words` and `table`
-    /// must have all that it uses, and what it writes to must be free to be written.
+    /// `address` must be that of one of this code's routines without parameters. `call` must have
+    /// all that it uses, and what it writes to must be free to be written.
     #[inline]
-    unsafe fn enter(
-        &self,
-        address: usize,
-        [words, next_words, status]: WordAreas,
-        table: &[usize],
-        store: &Store,
-        frame: &mut Frame,
-    ) -> Option<Words> {
-        let frame = ptr::from_mut(frame);
-        // SAFETY: `frame` comes from a reference, which is not used again.
-        let registers = unsafe { &raw mut (*frame).registers }.cast::<i64>();
-        let (arrays, linked) = (table.as_ptr(), &raw const self.links.linked);
-        let call = Call {
-            context: Context { registers, words, next_words, status, arrays, linked },
-            store,
-            frame,
-        };
+    unsafe fn enter(&self, address: usize, mut call: Call) -> Option<()> {
         // SAFETY: the routine has this signature, `self` keeps its code and that of the other units
-        // alive, and the caller vouches for the memory. `registers` is still valid afterwards.
+        // alive, and the caller vouches for the memory.
         unsafe {
+            call.context.registers = (&raw mut (*call.frame).registers).cast();
             let entry = mem::transmute::<*const (), Entry>(ptr::with_exposed_provenance(address));
-            let tag = entry(ptr::from_ref(&call).cast());
-            (tag != STOP)
-                .then(|| Words { tag, payload: *registers.add(Register::Payload as usize) })
+            (entry(ptr::from_mut(&mut call).cast()) != STOP).then_some(())
         }
     }
 }
 
-fn start_of_constant(array: &Array, store: &Store) -> Option<usize> {
+/// Whether an array of `len` elements of this type is what the code expects. That of a sparse
+/// function grows with its rows.
+fn fits(array: &Array, element: Element, len: usize, tables: &Tables) -> bool {
+    let least = match array.area {
+        Area::Column(function, _) | Area::NextColumn(function, _) | Area::Latest(function) => {
+            tables[function].rows.len()
+        }
+        _ => 0,
+    };
+    element == array.element && len >= array.len.max(least)
+}
+
+fn start_to_read(array: &Array, tables: &Tables) -> Option<usize> {
+    let table = tables.all.get(array.area.function()?.index())?.as_ref()?;
     let of_words = |words: &[i64]| (Element::I64, words.len(), words.as_ptr().expose_provenance());
-    let of_array = |array: &crate::store::Array| (array.element(), array.len(), array.start());
     let (element, len, start) = match array.area {
-        Area::Payloads(function) => of_array(&store.tables[function].payloads),
-        Area::Tags(function) => of_array(&store.tables[function].tags),
-        Area::Keys(function) => of_words(store.tables[function].rows.keys()),
+        Area::Column(_, column) => table
+            .columns
+            .get(usize::from(column))
+            .map(|own| (own.element(), own.len(), own.start()))?,
+        Area::Keys(_) => of_words(table.rows.keys()),
+        Area::Extents(_) => of_words(table.rows.extents()),
         _ => return None,
     };
-    (element == array.element && len >= least_len(array, store)).then_some(start)
+    fits(array, element, len, tables).then_some(start)
 }
 
-fn start_of_pending(array: &Array, store: &Store, writes: &mut Writes) -> Option<usize> {
-    let own = writes.arrays.get_mut(array.area.slot())?;
-    (own.element() == array.element && own.len() >= least_len(array, store))
-        .then(|| own.start_mut())
+fn start_to_write(array: &Array, tables: &mut Tables, writes: &mut Writes) -> Option<usize> {
+    let function = array.area.function()?.index();
+    let of_column = |own: &mut crate::store::Array| (own.element(), own.len(), own.start_mut());
+    let (element, len, start) = match array.area {
+        Area::Column(_, column) => {
+            of_column(tables.all.get_mut(function)?.as_mut()?.columns.get_mut(usize::from(column))?)
+        }
+        Area::NextColumn(_, column) => {
+            of_column(writes.functions.get_mut(function)?.next.get_mut(usize::from(column))?)
+        }
+        Area::Latest(_) => {
+            let latest = &writes.functions.get(function)?.latest;
+            (Element::U32, latest.len(), latest.as_ptr().expose_provenance())
+        }
+        _ => return start_to_read(array, tables),
+    };
+    fits(array, element, len, tables).then_some(start)
 }
 
-/// The elements that code may use of `array`. That of a sparse function grows with its rows.
-fn least_len(array: &Array, store: &Store) -> usize {
-    let rows = |function: FunctionId| store.tables[function].rows.len();
-    array.len.max(match array.area {
-        Area::Payloads(f) | Area::Tags(f) | Area::NextPayloads(f) | Area::NextTags(f) => rows(f),
-        Area::Marks(f) | Area::Touched(f) => rows(f).div_ceil(Area::CELLS_PER_MARK),
-        _ => 0,
-    })
-}
-
+/// Calls the helper with the discriminant `HELPER`, and then tells the code of all that has moved.
+///
 /// # Safety
 ///
 /// For generated code only: `context` is that of a [`Call`] under way, and `arguments` are `len` words.
-unsafe extern "C" fn helper(
-    context: *const Context,
-    helper: usize,
+unsafe extern "C" fn helper<const HELPER: usize>(
+    context: *mut Context,
     arguments: *const i64,
     len: usize,
 ) -> i64 {
-    // SAFETY: as promised. The code that waits for this call uses neither the store nor the frame.
-    let (store, frame, arguments) = unsafe {
-        let call = &*context.cast::<Call>();
-        (&*call.store, &mut *call.frame, slice::from_raw_parts(arguments, len))
+    let helper = const { Helper::ALL[HELPER] };
+    // SAFETY: as promised. The code that waits for this call uses none of these meanwhile.
+    let (call, heap, frame, arguments) = unsafe {
+        let call = &mut *context.cast::<Call>();
+        let (heap, frame) = (&mut *call.heap, &mut *call.frame);
+        (call, heap, frame, slice::from_raw_parts(arguments, len))
+    };
+    let may_write = helper.access() == Access::Write && !call.writes.is_null();
+    // SAFETY: a call that has pending writes has the tables to itself, and any other may read them.
+    let access = unsafe {
+        if may_write {
+            TableAccess::Write(&mut *call.tables, &mut *call.writes)
+        } else {
+            TableAccess::Read(&*call.tables)
+        }
     };
     // Generated code cannot be unwound. After a stop, the interpreter takes the step.
-    match catch_unwind(AssertUnwindSafe(|| {
-        helpers::call(Helper::ALL[helper], store, frame, arguments)
-    })) {
-        Ok(Some(Words { tag, payload })) => {
-            frame[Register::Payload] = payload;
-            tag
-        }
-        _ => STOP,
+    let Ok(Some([first, second])) =
+        catch_unwind(AssertUnwindSafe(|| helpers::call(helper, access, heap, frame, arguments)))
+    else {
+        return STOP;
+    };
+    if helper.results() > 1 {
+        frame.registers[Register::RESULTS + 1] = second;
     }
+    if helper.access() >= Access::Heap {
+        call.context.objects = heap.objects().as_ptr().cast();
+        call.context.object_count = heap.objects().len();
+    }
+    if helper.access() == Access::Read {
+        call.context.scratch = frame.scratch.as_ptr();
+        call.context.recorded = frame.recorded.as_ptr();
+    }
+    if may_write {
+        // SAFETY: as above, and the table of addresses has a slot for each array of the code.
+        let (code, tables, writes, addresses) = unsafe {
+            let code = &*call.code;
+            (
+                code,
+                &mut *call.tables,
+                &mut *call.writes,
+                slice::from_raw_parts_mut(call.context.arrays, code.slots()),
+            )
+        };
+        call.context.log = writes.log.as_mut_ptr();
+        if tables.moved.as_ref().is_none_or(|moved| !moved.is_empty())
+            && code.follow_moves(addresses, tables, writes).is_none()
+        {
+            return STOP;
+        }
+    }
+    first
 }
 
+/// The row of a key outside the direct part of a table.
+///
 /// # Safety
 ///
 /// As for [`helper`].
 unsafe extern "C" fn find(
-    context: *const Context,
+    context: *mut Context,
     function: usize,
     key: *const i64,
     len: usize,
 ) -> i64 {
     // SAFETY: as promised.
-    let (store, key) =
-        unsafe { (&*(*context.cast::<Call>()).store, slice::from_raw_parts(key, len)) };
-    catch_unwind(AssertUnwindSafe(|| store.rows(function as u32).find(key))).unwrap_or(0) as i64
+    let (tables, key) =
+        unsafe { (&*(*context.cast::<Call>()).tables, slice::from_raw_parts(key, len)) };
+    catch_unwind(AssertUnwindSafe(|| tables.rows(function as u32).find_hashed(key))).unwrap_or(0)
+        as i64
 }

@@ -11,6 +11,7 @@ use rasm_semantics::Program;
 use rasm_syntax::Tree;
 
 use super::Compiled;
+use crate::store::Store;
 
 const MOST_PROGRAMS: usize = 256;
 /// The most nodes of all their `pgm`s together, which their code is in proportion to.
@@ -36,13 +37,13 @@ fn key(program: &Program, options: Options) -> Key {
     (program.statics.source.clone(), program.pgm.clone(), options)
 }
 
-pub(super) fn find(program: &Program, options: Options) -> Option<Arc<Compiled>> {
+pub(super) fn find(program: &Program, store: &Store, options: Options) -> Option<Arc<Compiled>> {
     let mut cache = lock();
     let Cache { programs, time, .. } = cache.as_mut()?;
     let (code, used) = programs.get_mut(&key(program, options))?;
     *time += 1;
     *used = *time;
-    code.is_for(program, options).then(|| code.clone())
+    code.is_for(program, store, options).then(|| code.clone())
 }
 
 pub(super) fn keep(code: &Arc<Compiled>) {

@@ -5,26 +5,41 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
-use rasm_jit::{Error, Module};
+use rasm_jit::{Error, Module, Slots};
 use rasm_plan::ir::{Area, Array, Linkage, Routine, arrays_of, longest};
-use rasm_plan::{Needs, Openings, Options, Plan, Unit};
+use rasm_plan::layout::Schema;
+use rasm_plan::{Needs, Openings, Options, Plan, Pool, Unit};
 use rasm_semantics::{Body, Function, FunctionId, Program};
 
-use super::bridge::Links;
+use super::bridge::{self, Links};
+use crate::store::Store;
 
 /// The native code of a program, or of a raised tree.
 pub(crate) struct Compiled {
     pub(super) program: Arc<Program>,
     pub(super) options: Options,
+    pub(super) schema: Schema,
     needs: Needs,
-    openings: Openings,
+    shared: Shared,
     units: HashMap<FunctionId, Arc<CompiledUnit>>,
     pub(super) links: Links,
-    /// How many words it uses of the store's, of the next state's and of the status.
-    pub(super) words: [usize; 3],
-    /// The arrays of functions that it uses.
-    pub(super) arrays: Vec<Array>,
+    /// How many words it uses of the scalars and of the constants.
+    pub(super) words: usize,
+    pub(super) constants: usize,
+    /// The arrays of functions that it uses, ascending by function, each with its slot.
+    pub(super) arrays: Vec<(Array, usize)>,
 }
+
+/// What the units of a program have in common with those of later programs that keep some of them.
+#[derive(Clone, Default)]
+struct Shared {
+    openings: Openings,
+    pool: Pool,
+    slots: Slots,
+}
+
+/// Past so many constants, those of programs long gone are dropped, and with them all old units.
+const MOST_CONSTANTS: usize = 1 << 10;
 
 struct CompiledUnit {
     /// Without its IR.
@@ -50,6 +65,7 @@ impl Compiled {
     /// Compiles what `program` needs and the code of an `earlier` program of its machine lacks.
     pub(super) fn of(
         program: &Arc<Program>,
+        schema: Schema,
         options: Options,
         earlier: Option<&Self>,
     ) -> Result<(Self, Effort), Error> {
@@ -57,10 +73,18 @@ impl Compiled {
             let started = Instant::now();
             let earlier = earlier
                 .filter(|earlier| earlier.options == options && agree(&earlier.program, program));
-            let mut openings = earlier.map(|earlier| earlier.openings.clone()).unwrap_or_default();
+            let mut openings =
+                earlier.map(|earlier| earlier.shared.openings.clone()).unwrap_or_default();
             earlier.inspect(|earlier| openings.add_changes(&earlier.program, program));
-            let plan = Plan::new(program, options, &openings);
-            let (mut units, mut new) = (HashMap::new(), Vec::new());
+            let earlier = earlier.filter(|earlier| {
+                earlier.schema.agrees_with(&schema)
+                    && earlier.shared.pool.iter().len() <= MOST_CONSTANTS
+            });
+            let pool = earlier.map(|earlier| earlier.shared.pool.clone()).unwrap_or_default();
+            let mut slots = earlier.map(|earlier| earlier.shared.slots.clone()).unwrap_or_default();
+            let plan = Plan::new(program, &schema, options, &openings, pool);
+            let mut units = HashMap::new();
+            let mut new = Vec::new();
             Plan::reach(|function| {
                 let kept = earlier.and_then(|earlier| earlier.units.get(&function));
                 if let Some(kept) = kept.filter(|kept| kept.unit.assumptions.hold_for(&plan)) {
@@ -70,11 +94,20 @@ impl Compiled {
                 new.push(plan.unit(function));
                 new[new.len() - 1].callees.clone()
             });
-            let (count, lowered) = (new.len(), Instant::now());
-            units.extend(compile(new, options)?);
+            let count = new.len();
+            let lowered = Instant::now();
+            units.extend(compile(new, &mut slots, options)?);
             let cranelift = lowered.elapsed();
             let needs = plan.needs(units.values().map(|compiled| &compiled.unit));
-            let code = Self::linked(program, options, needs, openings, units);
+            let pool = plan.into_pool();
+            let code = Self::linked(
+                program,
+                schema,
+                options,
+                needs,
+                Shared { openings, pool, slots },
+                units,
+            );
             Ok((code, Effort { units: count, planning: started.elapsed() - cranelift, cranelift }))
         })
     }
@@ -82,49 +115,61 @@ impl Compiled {
     /// Compiles a raised tree, whose first `parameters` variables are given.
     pub(super) fn of_raised(
         program: &Arc<Program>,
+        schema: Schema,
         options: Options,
         body: &Body,
         parameters: usize,
     ) -> Result<Self, Error> {
         without_panic(|| {
-            let openings = Openings::default();
-            let unit = Plan::new(program, options, &openings).raised(body, parameters);
-            Ok(Self::linked(
-                program,
-                options,
-                Needs::default(),
-                openings,
-                compile(vec![unit], options)?.collect(),
-            ))
+            let (unit, needs) = Plan::raised(program, &schema, options, body, parameters);
+            let mut shared = Shared::default();
+            let units = compile(vec![unit], &mut shared.slots, options)?.collect();
+            Ok(Self::linked(program, schema, options, needs, shared, units))
         })
     }
 
     fn linked(
         program: &Arc<Program>,
+        schema: Schema,
         options: Options,
         needs: Needs,
-        openings: Openings,
+        shared: Shared,
         units: HashMap<FunctionId, Arc<CompiledUnit>>,
     ) -> Self {
         let mut addresses = vec![0; program.functions.len()];
         for (function, unit) in units.iter().filter(|(function, _)| **function != Plan::RAISED) {
             addresses[function.index()] = unit.module.address(unit.position, 0);
         }
-        let mut arrays =
-            longest(units.values().flat_map(|unit| unit.arrays.iter().copied()).collect());
+        let arrays = longest(units.values().flat_map(|unit| unit.arrays.iter().copied()).collect());
         let len =
             |area| arrays.iter().find(|array| array.area == area).map_or(0, |array| array.len);
-        let (words, mut literals) =
-            ([Area::Words, Area::NextWords, Area::Status].map(len), openings.literals(program));
+        let mut literals = shared.openings.literals(program);
         literals.resize(literals.len().max(len(Area::Literals)), 0);
-        arrays.retain(|array| array.area.function().is_some());
-        let links = Links::new(addresses, literals);
-        Self { program: program.clone(), options, needs, openings, units, links, words, arrays }
+        let slotted = |array: &Array| Some((*array, shared.slots.get_index_of(&array.area)?));
+        let mut slotted: Vec<(Array, usize)> = arrays.iter().filter_map(slotted).collect();
+        slotted.sort_by_key(|(array, _)| array.area.function());
+        Self {
+            program: program.clone(),
+            options,
+            schema,
+            needs,
+            links: Links::new(addresses, literals),
+            words: len(Area::Words),
+            constants: len(Area::Constants),
+            arrays: slotted,
+            shared,
+            units,
+        }
     }
 
     #[inline]
     pub(in crate::native) fn needs(&self) -> &Needs {
         &self.needs
+    }
+
+    /// The length of the table of the addresses of its arrays.
+    pub(super) fn slots(&self) -> usize {
+        self.shared.slots.len()
     }
 
     /// The address of an exported routine, and how many arguments it reads.
@@ -135,23 +180,25 @@ impl Compiled {
     }
 
     /// Whether this is the code of `program`, which may belong to another machine.
-    pub(super) fn is_for(&self, program: &Program, options: Options) -> bool {
+    pub(super) fn is_for(&self, program: &Program, store: &Store, options: Options) -> bool {
         let own = &self.program;
         self.options == options
             && own.pgm == program.pgm
             && own.functions.len() == program.functions.len()
             && agree(own, program)
+            && store.has_schema(&self.schema)
     }
 }
 
 fn compile(
     units: Vec<Unit>,
+    slots: &mut Slots,
     options: Options,
-) -> Result<impl Iterator<Item = (FunctionId, Arc<CompiledUnit>)>, Error> {
+) -> Result<impl Iterator<Item = (FunctionId, Arc<CompiledUnit>)> + use<>, Error> {
     let module = if units.is_empty() {
         None
     } else {
-        Some(Arc::new(Module::compile(&units, options.verify)?))
+        Some(Arc::new(Module::compile(&units, slots, bridge::OBJECTS, options.verify)?))
     };
     Ok(units.into_iter().enumerate().filter_map(move |(position, unit)| {
         let arrays = arrays_of(unit.routines.iter().flat_map(|routine| routine.body.walk()));
@@ -165,7 +212,7 @@ fn compile(
             arrays.iter().find(|array| array.area == Area::Arguments).map_or(0, |array| array.len)
         };
         let exports = exported.map(|(number, routine)| (number, arguments(routine))).collect();
-        let unit = Unit { routines: Vec::new(), notes: Vec::new(), ..unit };
+        let unit = Unit { routines: Vec::new(), notes: Vec::new(), fallbacks: Vec::new(), ..unit };
         Some((
             unit.function,
             Arc::new(CompiledUnit { unit, arrays, exports, module: module.clone()?, position }),

@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use rasm_jit::Error;
 use rasm_plan::Options;
+use rasm_plan::layout::Schema;
 use rasm_semantics::Program;
 
 use super::compiled::Effort;
 use super::{Compiled, cache};
 use crate::Stats;
+use crate::store::Store;
 
 type Made = Result<(Arc<Compiled>, Effort), Error>;
 
@@ -28,27 +30,30 @@ impl Compiler {
     pub(in crate::native) fn cached(
         &mut self,
         program: &Arc<Program>,
+        store: &Store,
         options: Options,
     ) -> Option<Arc<Compiled>> {
-        let own = self.last.clone().filter(|last| last.is_for(program, options));
-        let code = own.or_else(|| cache::find(program, options))?;
+        let own = self.last.clone().filter(|last| last.is_for(program, store, options));
+        let code = own.or_else(|| cache::find(program, store, options))?;
         Some(self.last.insert(code).clone())
     }
 
     pub(in crate::native) fn compile(
         &mut self,
         program: &Arc<Program>,
+        store: &Store,
         options: Options,
         stats: &mut Stats,
     ) -> Result<Arc<Compiled>, String> {
         self.pending = None;
-        self.accept(make(program, options, self.last.as_deref()), stats)
+        self.accept(make(program, store.schema(), options, self.last.as_deref()), stats)
     }
 
     /// The code of `program` if a thread has finished it. One is started if none is at work.
     pub(in crate::native) fn poll(
         &mut self,
         program: &Arc<Program>,
+        store: &Store,
         options: Options,
         stats: &mut Stats,
     ) -> Result<Option<Arc<Compiled>>, String> {
@@ -57,16 +62,20 @@ impl Compiler {
                 .join()
                 .unwrap_or_else(|_| Err(Error::Compile("its thread panicked".into())));
             // The machine may have gone on to another program, for which this is still of use.
-            return Ok(Some(self.accept(made, stats)?).filter(|code| code.is_for(program, options)));
+            return Ok(
+                Some(self.accept(made, stats)?).filter(|code| code.is_for(program, store, options))
+            );
         }
         if self.pending.is_none() {
-            let (own, last) = (program.clone(), self.last.clone());
+            let own = program.clone();
+            let schema = store.schema();
+            let last = self.last.clone();
             match thread::Builder::new()
                 .name("rasm-jit".into())
-                .spawn(move || make(&own, options, last.as_deref()))
+                .spawn(move || make(&own, schema, options, last.as_deref()))
             {
                 Ok(pending) => self.pending = Some(pending),
-                Err(_) => return self.compile(program, options, stats).map(Some),
+                Err(_) => return self.compile(program, store, options, stats).map(Some),
             }
         }
         Ok(None)
@@ -121,8 +130,8 @@ impl Clone for Compiler {
     }
 }
 
-fn make(program: &Arc<Program>, options: Options, last: Option<&Compiled>) -> Made {
-    let (code, effort) = Compiled::of(program, options, last)?;
+fn make(program: &Arc<Program>, schema: Schema, options: Options, last: Option<&Compiled>) -> Made {
+    let (code, effort) = Compiled::of(program, schema, options, last)?;
     let code = Arc::new(code);
     cache::keep(&code);
     Ok((code, effort))

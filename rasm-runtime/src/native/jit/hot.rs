@@ -6,7 +6,9 @@ use hashbrown::HashMap;
 use rasm_semantics::{Body, Program};
 
 use super::Compiled;
+use crate::heap::Heap;
 use crate::native::Frame;
+use crate::store::Tables;
 
 /// Interpreting a small tree so often costs about what compiling it does.
 const HOT: u32 = 2000;
@@ -27,28 +29,52 @@ struct Counted {
     _body: Arc<Body>,
     uses: u32,
     code: Option<Arc<Compiled>>,
+    /// The words of its constants, once the heap has them.
+    constants: Option<Vec<i64>>,
 }
 
-/// Counts a use of `body`, and gives its code if it has become hot.
+impl HotTrees {
+    /// The heap is about to let go of the constants, and the layouts may have changed.
+    pub(super) fn forget_constants(&mut self) {
+        self.trees.values_mut().for_each(|counted| counted.constants = None);
+    }
+}
+
+/// Counts a use of `body`, and gives its code with its constants if it has become hot.
 pub(in crate::native) fn hot_code(
+    tables: &Tables,
+    heap: &mut Heap,
     frame: &mut Frame,
     body: &Arc<Body>,
     parameters: usize,
-) -> Option<Arc<Compiled>> {
-    let (hot, program) = (&mut frame.jit.hot, &frame.program);
+) -> Option<(Arc<Compiled>, Vec<i64>)> {
+    let Frame { jit, program, options, session, .. } = frame;
+    let hot = &mut jit.hot;
     if hot.trees.len() > MOST_TREES
         || !hot.program.as_ref().is_some_and(|own| Arc::ptr_eq(own, program))
     {
         hot.trees.clear();
         hot.program = Some(program.clone());
+        heap.forget_added_constants();
     }
-    let new = || Counted { _body: body.clone(), uses: 0, code: None };
+    let new = || Counted { _body: body.clone(), uses: 0, code: None, constants: None };
     let counted = hot.trees.entry(Arc::as_ptr(body).addr()).or_insert_with(new);
+    if counted.constants.is_none()
+        && counted.code.take_if(|code| !tables.has_schema(&code.schema)).is_some()
+    {
+        counted.uses = 0;
+    }
     counted.uses = counted.uses.saturating_add(1);
-    if counted.uses == if frame.options.eager { 1 } else { HOT } {
+    if counted.uses == if options.eager { 1 } else { HOT } {
+        let schema = tables.schema(heap.numbering.clone());
         counted.code =
-            Compiled::of_raised(program, frame.options, body, parameters).ok().map(Arc::new);
+            Compiled::of_raised(program, schema, *options, body, parameters).ok().map(Arc::new);
         hot.compilations += u64::from(counted.code.is_some());
     }
-    counted.code.clone()
+    let code = counted.code.clone().filter(|code| code.needs().is_within(&session.meter.limits))?;
+    let constants = counted
+        .constants
+        .get_or_insert_with(|| heap.constants(&code.needs().constants, true))
+        .clone();
+    Some((code, constants))
 }

@@ -81,7 +81,9 @@ impl Trial {
         let mut subject = reference.clone();
         subject.set_engine(Engine::Jit);
         subject.set_plan_options(self.options);
-        let (program, steps) = (reference.program().clone(), census.get("steps: by the JIT"));
+        let program = reference.program().clone();
+        let schema = reference.schema();
+        let steps = census.get("steps: by the JIT");
         self.compare(reference, subject, census)?;
         census.add("machines on several threads", u64::from(self.threads > 1));
         for pass in Pass::ALL.into_iter().filter(|&pass| !self.options.runs(pass)) {
@@ -89,7 +91,7 @@ impl Trial {
         }
         if census.get("steps: by the JIT") > steps {
             census.add("machines of which the JIT took a step", 1);
-            for path in fast_paths(&program, self.options) {
+            for path in fast_paths(&program, &schema, self.options) {
                 census.add(format!("path: {path}"), 1);
             }
         }

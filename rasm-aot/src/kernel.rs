@@ -5,9 +5,9 @@ use quote::{format_ident, quote};
 use rasm_plan::ir::{Address, Binary, Kernel, Lanes, Operand, Step, Ty};
 use rasm_plan::layout::Element;
 
-use super::memory::{element_type, position};
-use super::operation::{binary, unary};
-use super::routine::{Emitter, operand, var};
+use crate::memory::{element_type, position};
+use crate::operation::{binary, unary};
+use crate::routine::{Emitter, operand, var};
 
 /// The bytes of the widest vector.
 const WIDEST: usize = 64;
@@ -27,14 +27,17 @@ impl Windows {
 }
 
 impl Emitter<'_> {
-    pub(super) fn kernel(&self, kernel: &Kernel) -> TokenStream {
+    pub(crate) fn kernel(&self, kernel: &Kernel) -> TokenStream {
         let mut windows = Windows(Vec::new());
         kernel.addresses().for_each(|address| {
             windows.0.extend((!windows.0.contains(&address)).then_some(address))
         });
         let cuts = windows.0.iter().map(|&address| {
-            let ((window, _), slice, first) =
-                (windows.names(address), self.borrows.slice(address.array), position(address));
+            let ((window, _), slice, first) = (
+                windows.names(address),
+                self.borrows.slice(address.array, address.array.area.is_pending()),
+                position(address),
+            );
             let get = if address.array.area.is_pending() { quote!(get_mut) } else { quote!(get) };
             quote!(let #window = #slice.#get(#first.wrapping_add(from) as usize..)?.#get(..count)?;)
         });

@@ -3,35 +3,37 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use rasm_plan::Unit;
-use rasm_plan::ir::{Block, Callee, Expr, Linkage, Loop, Operand, Reg, Routine, Stmt, Ty, Var};
+use rasm_plan::ir::{
+    Access, Block, Callee, Effects, Expr, Linkage, Loop, Operand, Reg, Routine, Stmt, Ty, Var,
+};
 use rasm_semantics::FunctionId;
 use rasm_syntax::deeper;
 
-use super::memory::Borrows;
-use super::operation::{binary, unary};
+use crate::memory::Borrows;
+use crate::operation::{binary, unary};
 
 /// The translation of one routine.
-pub(super) struct Emitter<'a> {
+pub(crate) struct Emitter<'a> {
     unit: &'a Unit,
-    pub(super) routine: &'a Routine,
-    pub(super) borrows: Borrows,
+    pub(crate) routine: &'a Routine,
+    pub(crate) borrows: Borrows,
     /// The chains of `if` so far, each of which has a label.
     chains: usize,
 }
 
-pub(super) fn name_of(function: FunctionId, routine: usize) -> Ident {
+pub(crate) fn name_of(function: FunctionId, routine: usize) -> Ident {
     format_ident!("unit{}_{routine}", function.0)
 }
 
-pub(super) fn reg(reg: Reg) -> Ident {
+pub(crate) fn reg(reg: Reg) -> Ident {
     format_ident!("r{}", reg.0)
 }
 
-pub(super) fn var(var: Var) -> Ident {
+pub(crate) fn var(var: Var) -> Ident {
     format_ident!("v{}", var.0)
 }
 
-pub(super) fn operand(operand: Operand) -> TokenStream {
+pub(crate) fn operand(operand: Operand) -> TokenStream {
     match operand {
         Operand::Reg(own) => quote::ToTokens::into_token_stream(reg(own)),
         Operand::Bool(truth) => quote!(#truth),
@@ -41,7 +43,7 @@ pub(super) fn operand(operand: Operand) -> TokenStream {
     }
 }
 
-pub(super) fn routine(unit: &Unit, number: usize) -> TokenStream {
+pub(crate) fn routine(unit: &Unit, number: usize) -> TokenStream {
     let (routine, name) = (&unit.routines[number], name_of(unit.function, number));
     let vars = routine.vars.iter().enumerate().map(|(index, variable)| {
         let (name, zero) = (var(Var::new(index)), zero(variable.ty));
@@ -50,15 +52,16 @@ pub(super) fn routine(unit: &Unit, number: usize) -> TokenStream {
     let stmts =
         Emitter { unit, routine, borrows: Borrows::default(), chains: 0 }.block(&routine.body.0);
     let words = Borrows::words_of(routine);
-    let body = quote!(#words #(#vars)* #stmts Some(Words { tag: 0, payload: 0 }));
-    let (store, second, second_type) = match routine.linkage {
-        Linkage::Steps => (quote!(&mut Store), quote!(w), quote!(&mut Writes)),
-        Linkage::Rule => (quote!(&Store), quote!(w), quote!(&mut Writes)),
-        Linkage::Exported => (quote!(&Store), quote!(arguments), quote!(&[i64])),
-        Linkage::Term => (quote!(&Store), quote!(nothing), quote!(())),
+    let results = routine.results;
+    let body = quote!(#words #(#vars)* #stmts Some([0i64; #results]));
+    let (tables, second, second_type) = match routine.linkage {
+        Linkage::Steps | Linkage::Rule => (quote!(&mut Tables), quote!(w), quote!(&mut Writes)),
+        Linkage::Exported => (quote!(&Tables), quote!(arguments), quote!(&[i64])),
+        Linkage::Term => (quote!(&Tables), quote!(nothing), quote!(())),
     };
+    let parts = quote!(t: #tables, #second: #second_type, h: &mut Heap, f: &mut Frame);
     let body = if routine.body.walk().any(|stmt| matches!(stmt, Stmt::Kernel(_))) {
-        quote!(with_widest_vectors(s, #second, f, #[inline(always)] move |s: #store, #second: #second_type, f: &mut Frame| { #body }))
+        quote!(with_widest_vectors(t, #second, h, f, #[inline(always)] move |#parts| { #body }))
     } else {
         body
     };
@@ -66,7 +69,7 @@ pub(super) fn routine(unit: &Unit, number: usize) -> TokenStream {
     let attribute =
         (routine.linkage == Linkage::Rule || number > 0).then(|| quote!(#[inline(never)]));
     let parameters = routine.parameters.iter().map(|&parameter| reg(parameter));
-    quote!(#attribute fn #name(s: #store, #second: #second_type, f: &mut Frame, #(#parameters: i64),*) -> Option<Words> { #body })
+    quote!(#attribute fn #name(#parts, #(#parameters: i64),*) -> Option<[i64; #results]> { #body })
 }
 
 fn zero(ty: Ty) -> TokenStream {
@@ -93,7 +96,7 @@ impl Emitter<'_> {
                 quote!(#name = #value;)
             }
             Stmt::Store(address, value) => self.borrows.store(*address, *value),
-            Stmt::Copy(from, to) => self.borrows.copy(*from, *to),
+
             Stmt::Check(condition) => {
                 let condition = operand(*condition);
                 quote!(if !#condition { return stop(); })
@@ -105,14 +108,19 @@ impl Emitter<'_> {
                 let condition = operand(*condition);
                 quote!(if #condition { break; })
             }
-            Stmt::Call(callee, arguments, [tag, payload]) => {
-                let (tag, payload, call) =
-                    (reg(*tag), reg(*payload), self.call(*callee, arguments));
-                quote!(let Some(Words { tag: #tag, payload: #payload }) = #call else { return stop() };)
+            Stmt::Call(callee, arguments, results) => {
+                let call = self.call(*callee, arguments);
+                let results = results.iter().map(|&result| reg(result));
+                let borrowing = self.borrows.after_call(callee.access());
+                let hint = callee
+                    .effects()
+                    .contains(Effects::IS_RARE)
+                    .then(|| quote!(::core::hint::cold_path();));
+                quote!(#hint let Some([#(#results,)* ..]) = #call else { return stop() }; #borrowing)
             }
             Stmt::Return(results) => {
-                let [tag, payload] = results.map(operand);
-                quote!(return Some(Words { tag: #tag, payload: #payload });)
+                let results = results.iter().map(|&result| operand(result));
+                quote!(return Some([#(#results),*]);)
             }
         }
     }
@@ -177,6 +185,14 @@ impl Emitter<'_> {
                     (self.borrows.rows(function), key.iter().map(|&word| operand(word)));
                 quote!(#rows.find(&[#(#key),*]) as i64)
             }
+            Expr::Length(object) => {
+                let object = operand(object);
+                quote!(h.length(#object)?)
+            }
+            Expr::Element(object, position) => {
+                let [object, position] = [object, position].map(operand);
+                quote!(h.element(#object, #position)?)
+            }
             Expr::StackAddress => quote!(math::stack_address()),
         }
     }
@@ -186,13 +202,23 @@ impl Emitter<'_> {
         let (name, linkage) = match callee {
             Callee::Helper(helper) => {
                 let name = format_ident!("{}", helper.name());
-                return quote!(helpers::#name(s, f, &[#(#arguments),*]));
+                let parts = match helper.access() {
+                    Access::Frame => quote!(f),
+                    Access::Heap => quote!(h, f),
+                    Access::Read => quote!(t, h, f),
+                    Access::Write => quote!(t, w, h, f),
+                };
+                return quote!(helpers::#name(#parts, &[#(#arguments),*]));
             }
             Callee::Unit(function, linkage) => (name_of(function, 0), linkage),
             Callee::Local(routine, linkage) => (name_of(self.unit.function, routine), linkage),
         };
-        let second = if linkage == Linkage::Rule { quote!(w) } else { quote!(()) };
-        quote!(#name(s, #second, f, #(#arguments),*))
+        let second = match linkage {
+            Linkage::Steps | Linkage::Rule => quote!(w),
+            Linkage::Exported => quote!(&[]),
+            Linkage::Term => quote!(()),
+        };
+        quote!(#name(t, #second, h, f, #(#arguments),*))
     }
 }
 

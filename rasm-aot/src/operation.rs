@@ -5,7 +5,7 @@ use quote::quote;
 use rasm_plan::ir::{Binary, Ty, Unary};
 
 /// `integer` is the Rust type of an `Int`.
-pub(super) fn unary(operation: Unary, a: &TokenStream, integer: &TokenStream) -> TokenStream {
+pub(crate) fn unary(operation: Unary, a: &TokenStream, integer: &TokenStream) -> TokenStream {
     match operation {
         Unary::Not => quote!(!#a),
         Unary::Count | Unary::ToInt => quote!(#a as #integer),
@@ -15,13 +15,16 @@ pub(super) fn unary(operation: Unary, a: &TokenStream, integer: &TokenStream) ->
         Unary::Floor => quote!(#a.floor()),
         Unary::Ceil => quote!(#a.ceil()),
         Unary::ToFloat => quote!(#a as f64),
+        Unary::CountOnes => quote!(#a.count_ones() as i64),
+        Unary::TrailingZeros => quote!(#a.trailing_zeros() as i64),
+        Unary::LeadingZeros => quote!(#a.leading_zeros() as i64),
         Unary::ToBits => quote!(#a.to_bits() as i64),
         Unary::FromBits => quote!(f64::from_bits(#a as u64)),
     }
 }
 
 /// `ty` is that of the operands.
-pub(super) fn binary(operation: Binary, ty: Ty, a: &TokenStream, b: &TokenStream) -> TokenStream {
+pub(crate) fn binary(operation: Binary, ty: Ty, a: &TokenStream, b: &TokenStream) -> TokenStream {
     let checked =
         |method| quote!(match #a.#method(#b) { Some(exact) => exact, None => return stop() });
     match (operation, ty) {

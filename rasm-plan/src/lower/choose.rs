@@ -1,0 +1,309 @@
+//! `choose`: counts the bindings, draws one, and finds it, in the cheapest of four ways.
+//!
+//! | the bindings | counted | found |
+//! |---|---|---|
+//! | all of a product of collections | by multiplying | by dividing |
+//! | some of at most 64 combinations of numbers | as the bits of a mask | as the drawn bit |
+//! | some of a larger product of ranges | in one pass | in a second |
+//! | any others | as a list is filled | in the list |
+//!
+//! In each case the rule is lowered once and outside the loops, so its updates can wait in variables.
+
+use rasm_semantics::{Bindings, Clause, Collection, Part, Pattern, TermForm, TermId, VariableId};
+use rasm_syntax::deeper;
+
+use super::bindings::Demand;
+use super::elements::{Repeats, Source};
+use super::value::Vals;
+use super::{Lower, Val};
+use crate::analysis::Query;
+
+use crate::ir::{Binary, Operand, helper};
+use crate::layout::{Encoding, Form, Ordinal, Tag, cells_of};
+
+/// What a way of choosing has counted.
+enum Candidates<'a> {
+    /// The collection of each variable, with the number of its elements.
+    Product(Vec<(Source<'a>, Operand)>),
+    /// A mask, and the values of each variable. The last varies fastest.
+    Mask(Operand, Vec<Ordinal>),
+    /// Just their number.
+    Counted(Operand),
+    /// A list for each variable, with its value in each binding.
+    Lists(Vec<Source<'a>>),
+}
+
+impl<'a> Lower<'a> {
+    /// Lowers `arm(self, true)` for the chosen binding, and `arm(self, false)` for when there is none.
+    pub(super) fn choose(
+        &mut self,
+        whole: Part,
+        bindings: &'a Bindings,
+        mut arm: impl FnMut(&mut Self, bool),
+    ) {
+        let demand = Demand::new(whole);
+        let generators = generators(bindings);
+        let variables: Vec<VariableId> = match &generators {
+            Some(generators) => generators.iter().map(|&(variable, _)| variable).collect(),
+            None => bindings.variables.clone(),
+        };
+        let (has_any, candidates) =
+            self.candidates(bindings, demand, generators.as_deref(), &variables);
+        self.alternatives(has_any, |this, has_any| {
+            if !has_any {
+                return arm(this, false);
+            }
+            let values = this.drawn(&candidates, bindings, demand, &variables);
+            this.with_variables(&variables, &values, &mut |this| arm(this, true));
+        });
+    }
+
+    fn with_variables(
+        &mut self,
+        variables: &[VariableId],
+        values: &[Val<'a>],
+        lower: &mut dyn FnMut(&mut Self),
+    ) {
+        let ([variable, variables @ ..], [value, values @ ..]) = (variables, values) else {
+            return lower(self);
+        };
+        deeper(|| {
+            self.with_variable(*variable, *value, |this| {
+                this.with_variables(variables, values, lower)
+            })
+        });
+    }
+
+    /// Whether there is a binding, and all that is needed to find each.
+    fn candidates(
+        &mut self,
+        bindings: &'a Bindings,
+        demand: Demand,
+        generators: Option<&[(VariableId, TermId)]>,
+        variables: &[VariableId],
+    ) -> (Operand, Candidates<'a>) {
+        let (count, candidates) = match generators {
+            Some(generators)
+                if generators.len() == bindings.clauses.len()
+                    && self.are_independent(generators) =>
+            {
+                self.product(generators)
+            }
+            Some(generators) if let Some(axes) = self.axes(generators) => {
+                if cells_of(&axes) <= 64 {
+                    let mask = self.mask(bindings, demand, variables, &axes);
+                    (mask, Candidates::Mask(mask, axes))
+                } else if generators.iter().all(|&(_, domain)| self.is_range(domain)) {
+                    let one = Val::int(Operand::Int(1), Operand::TRUE);
+                    let count = self.integer_sum(|this, each| {
+                        this.enumerate(bindings, demand, &mut |this| each(this, one))
+                    });
+                    (count.operands()[0], Candidates::Counted(count.operands()[0]))
+                } else {
+                    self.lists(bindings, demand, variables)
+                }
+            }
+            _ => self.lists(bindings, demand, variables),
+        };
+        (self.b.is_set(count), candidates)
+    }
+
+    /// Whether no domain names one of the variables.
+    fn are_independent(&self, generators: &[(VariableId, TermId)]) -> bool {
+        let body = self.scope.body;
+        generators.iter().skip(1).flat_map(|&(_, domain)| body.parts(Part::Term(domain))).all(
+            |part| match part {
+                Part::Term(term) => match body[term].form {
+                    TermForm::Variable(own) => {
+                        generators.iter().all(|&(variable, _)| variable != own)
+                    }
+                    TermForm::Raise(..) | TermForm::RaiseApply(..) => false,
+                    _ => true,
+                },
+                Part::Rule(_) => false,
+            },
+        )
+    }
+
+    /// The values of each variable, if the bindings ascend as their numbers do.
+    fn axes(&mut self, generators: &[(VariableId, TermId)]) -> Option<Vec<Ordinal>> {
+        let axis = |&(variable, domain): &(VariableId, TermId)| {
+            let is_set =
+                matches!(self.encoding_for(domain).form, Form::Collection(Collection::Set, _));
+            self.inferred(Query::Variable(self.scope.function, variable))
+                .ordinal()
+                .filter(|of| is_set && of.is_ordered())
+        };
+        generators.iter().map(axis).collect()
+    }
+
+    fn product(&mut self, generators: &[(VariableId, TermId)]) -> (Operand, Candidates<'a>) {
+        let mut factors = Vec::new();
+        let mut product = Operand::Int(1);
+        for &(_, domain) in generators {
+            let collection = self.term(domain);
+            let source = self.source(collection);
+            let source = self.without_repeats(source);
+            let count = self.positions(source);
+            product = self.b.binary(Binary::CheckedMultiply, product, count);
+            factors.push((source, count));
+        }
+        (product, Candidates::Product(factors))
+    }
+
+    fn mask(
+        &mut self,
+        bindings: &'a Bindings,
+        demand: Demand,
+        variables: &[VariableId],
+        axes: &[Ordinal],
+    ) -> Operand {
+        let mask = self.b.var_with(Operand::ZERO);
+        self.enumerate(bindings, Demand { repeats: Repeats::Either, ..demand }, &mut |this| {
+            let position =
+                variables.iter().zip(axes).fold(Operand::ZERO, |outer, (&variable, &axis)| {
+                    let [number, has_one] = this.ordinal(this.variable(variable), axis);
+                    this.b.check(has_one);
+                    let start = this.b.binary(Binary::Multiply, outer, axis.count() as i64);
+                    let offset = this.b.binary(Binary::Subtract, number, axis.low);
+                    this.b.binary(Binary::Add, start, offset)
+                });
+            let bit = this.b.binary(Binary::ShiftLeft, Operand::Int(1), position);
+            this.b.update(mask, Binary::Or, bit);
+        });
+        self.b.get(mask)
+    }
+
+    fn lists(
+        &mut self,
+        bindings: &'a Bindings,
+        demand: Demand,
+        variables: &[VariableId],
+    ) -> (Operand, Candidates<'a>) {
+        let start = |&variable: &VariableId| {
+            let element = self.inferred(Query::Variable(self.scope.function, variable));
+            self.start_gathering(self.keep(Encoding::collection(Collection::List, element.clone())))
+        };
+        let gatherings: Vec<_> = variables.iter().map(start).collect();
+        let count = self.b.var_with(Operand::ZERO);
+        self.enumerate(bindings, Demand { is_ordered: true, ..demand }, &mut |this| {
+            variables
+                .iter()
+                .zip(&gatherings)
+                .for_each(|(&variable, own)| this.gather(own, this.variable(variable)));
+            this.b.update(count, Binary::Add, 1);
+        });
+        let source = |gathering| {
+            let list = self.gathered(gathering);
+            self.source(list)
+        };
+        let lists = gatherings.iter().map(source).collect();
+        (self.b.get(count), Candidates::Lists(lists))
+    }
+
+    /// The value of each variable in a binding that is drawn from `candidates`, which has one.
+    fn drawn(
+        &mut self,
+        candidates: &Candidates<'a>,
+        bindings: &'a Bindings,
+        demand: Demand,
+        variables: &[VariableId],
+    ) -> Vals<'a> {
+        match candidates {
+            Candidates::Product(factors) => {
+                let counts: Vec<Operand> = factors.iter().map(|&(_, count)| count).collect();
+                let product = counts.iter().fold(Operand::Int(1), |all, &count| {
+                    self.b.binary(Binary::Multiply, all, count)
+                });
+                let position = self.call(helper::draw(product));
+                let digits = self.digits(position, &counts);
+                factors
+                    .iter()
+                    .zip(digits)
+                    .map(|(&(source, _), digit)| self.nth(source, digit))
+                    .collect()
+            }
+            Candidates::Mask(mask, axes) => {
+                let position = self.call(helper::draw_bit(*mask));
+                let counts: Vec<Operand> =
+                    axes.iter().map(|axis| Operand::Int(axis.count() as i64)).collect();
+                let digits = self.digits(position, &counts);
+                let value = |(axis, digit): (&Ordinal, Operand)| {
+                    let digit = self.b.binary(Binary::Min, digit, axis.count() as i64 - 1);
+                    let number = self.b.binary(Binary::Add, digit, axis.low);
+                    self.numbered(axis.tag, number, Operand::TRUE)
+                };
+                axes.iter().zip(digits).map(value).collect()
+            }
+            Candidates::Counted(count) => {
+                let position = self.call(helper::draw(*count));
+                self.binding_at(position, bindings, demand, variables)
+            }
+            Candidates::Lists(lists) => {
+                let count = lists.first().map_or(Operand::Int(1), |&list| self.positions(list));
+                let position = self.call(helper::draw(count));
+                lists.iter().map(|&list| self.nth(list, position)).collect()
+            }
+        }
+    }
+
+    /// The digits of `number`, which is below the product of their `counts`. None of those is 0.
+    fn digits(&mut self, number: Operand, counts: &[Operand]) -> Vec<Operand> {
+        let mut rest = self.b.binary(Binary::And, number, i64::MAX);
+        let mut digits = vec![rest; counts.len()];
+        for (digit, &count) in digits.iter_mut().zip(counts).skip(1).rev() {
+            let count = self.b.binary(Binary::Max, count, 1);
+            *digit = self.b.binary(Binary::Remainder, rest, count);
+            rest = self.b.binary(Binary::Divide, rest, count);
+        }
+        digits.iter_mut().take(1).for_each(|first| *first = rest);
+        digits
+    }
+
+    /// Enumerates the bindings of some integers again, up to the one at `position`.
+    fn binding_at(
+        &mut self,
+        position: Operand,
+        bindings: &'a Bindings,
+        demand: Demand,
+        variables: &[VariableId],
+    ) -> Vals<'a> {
+        let left = self.b.var_with(position);
+        let is_done = self.b.var_with(Operand::FALSE);
+        let numbers: Vec<_> = variables.iter().map(|_| self.b.var_with(Operand::ZERO)).collect();
+        self.enumerate(
+            bindings,
+            Demand { is_ordered: true, is_done: Some(is_done), ..demand },
+            &mut |this| {
+                for (&variable, &var) in variables.iter().zip(&numbers) {
+                    let [number, _] = this.integer(this.variable(variable));
+                    this.b.set(var, number);
+                }
+                let before = this.b.get(left);
+                let is_it = this.b.equal(before, 0);
+                this.b.set(is_done, is_it);
+                this.b.update(left, Binary::Subtract, 1);
+            },
+        );
+        // Only an `extern` that is not pure could make the two passes differ.
+        let is_done = self.b.get(is_done);
+        self.b.check(is_done);
+        let value =
+            |var| Val::Ordinal { tag: Tag::Int, number: self.b.get(var), defined: Operand::TRUE };
+        numbers.into_iter().map(value).collect()
+    }
+}
+
+/// Each variable with its domain, in their order, if all clauses but the tests are such.
+fn generators(bindings: &Bindings) -> Option<Vec<(VariableId, TermId)>> {
+    let generator = |clause: &Clause| match *clause {
+        Clause::Member(Pattern::Bind(variable), domain) => Some((variable, domain)),
+        _ => None,
+    };
+    bindings
+        .clauses
+        .iter()
+        .filter(|clause| !matches!(clause, Clause::Test(_)))
+        .map(generator)
+        .collect()
+}

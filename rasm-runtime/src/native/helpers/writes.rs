@@ -1,0 +1,186 @@
+//! The helpers that change the state or the pending writes.
+
+use rasm_plan::ir::{Mark, Operation, Register};
+use rasm_semantics::FunctionId;
+
+use crate::heap::Heap;
+use crate::native::{Frame, Writes};
+use crate::store::Tables;
+
+/// Notes the memory in use, and stops unless it is within the limit.
+#[inline]
+fn account(tables: &Tables, writes: &Writes, heap: &Heap, frame: &mut Frame) -> Option<()> {
+    frame.note_memory(tables.bytes(), heap.bytes(), writes.bytes());
+    frame.allocated(heap)
+}
+
+/// Starts a helper that adds a record to the log.
+#[inline]
+fn make_room(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+) -> Option<()> {
+    frame.mark_dirty();
+    if writes.is_full() { grow_log(tables, writes, heap, frame) } else { Some(()) }
+}
+
+#[cold]
+pub(in crate::native) fn grow_log(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+) -> Option<()> {
+    frame.note_memory(tables.bytes(), heap.bytes(), 2 * writes.bytes());
+    frame.check_room(heap)?;
+    writes.grow()
+}
+
+pub(in crate::native) fn claim(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    key: &[i64],
+) -> Option<i64> {
+    (tables[function].rows.len() < u32::MAX as usize).then_some(())?;
+    let row = tables.claim(function, key);
+    writes.add_row(function, row);
+    account(tables, writes, heap, frame).map(|()| row as i64)
+}
+
+#[inline]
+#[expect(clippy::too_many_arguments, reason = "four are the parts of the machine")]
+pub(in crate::native) fn assign(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    cell: usize,
+    mark: i64,
+    value: &[i64],
+) -> Option<()> {
+    make_room(tables, writes, heap, frame)?;
+    writes.assign(tables, heap, function, cell, Mark::from_bits_retain(mark as u8), value)
+}
+
+pub(in crate::native) fn spill(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    cell: usize,
+    value: &[i64],
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.spill(function, cell, value))
+}
+
+#[inline]
+pub(in crate::native) fn accumulate(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    cell: usize,
+    mark: i64,
+) -> Option<i64> {
+    make_room(tables, writes, heap, frame)?;
+    Some(writes.accumulate(tables, heap, function, cell, Mark::from_bits_retain(mark as u8))? as i64)
+}
+
+#[inline]
+#[expect(clippy::too_many_arguments, reason = "four are the parts of the machine")]
+pub(in crate::native) fn edit(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    cell: usize,
+    word: usize,
+    operation: Operation,
+    operand: &[i64],
+) -> Option<()> {
+    let elements = writes.edit(tables, heap, (function, cell, word), operation, operand);
+    frame.work(elements as u64)?;
+    account(tables, writes, heap, frame)
+}
+
+#[inline]
+pub(in crate::native) fn buffer(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    is_steady: bool,
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.buffer(tables, function, is_steady))
+}
+
+pub(in crate::native) fn save(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+    cell: usize,
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.save(tables, heap, function, cell))
+}
+
+pub(in crate::native) fn commit(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    from: usize,
+) -> Option<()> {
+    writes.commit(from, tables, heap, frame.limits())?;
+    account(tables, writes, heap, frame)
+}
+
+#[inline]
+pub(in crate::native) fn begin_sequence(
+    _: &mut Tables,
+    writes: &mut Writes,
+    _: &mut Heap,
+    _: &mut Frame,
+) -> Option<()> {
+    writes.begin_sequence();
+    Some(())
+}
+
+pub(in crate::native) fn end_sequence(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    _: &mut Frame,
+) -> Option<()> {
+    writes.end_sequence(tables, heap)
+}
+
+pub(in crate::native) fn end_step(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+) -> Option<bool> {
+    // The runtime first lists the changes, which it finds in the log.
+    if frame[Register::Observed] != 0 {
+        return Some(true);
+    }
+    writes.finish(tables, heap);
+    heap.release(0);
+    frame.next_step();
+    let is_due = tables.is_due() || heap.is_due();
+    // It stays dirty, so that the runtime does not take the quick way out.
+    frame[Register::Dirty] = is_due.into();
+    Some(is_due || frame.is_interrupted())
+}

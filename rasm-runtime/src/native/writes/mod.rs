@@ -1,0 +1,313 @@
+//! The updates of a step in native code, and what undoes them.
+//!
+//! They are kept in one log, a stack of records. A record is first *pending*: it holds the next
+//! value of a cell. A commit exchanges that with the cell's, and the record is then *applied*: it
+//! holds the old value. So a step that stops is undone by exchanging again, from the top down.
+//!
+//! A sequence commits after each part. Only the first applied record of a cell is kept, so the log
+//! grows with the cells that are touched and not with the rounds of a `while`. For this, and to find
+//! clashes, a *marked* function has the position of each cell's latest record, and each record links
+//! to the one before it.
+//!
+//! A collection is edited in place. Its cell has a record like any other, and the edits are on a
+//! stack of their own: see [`edits`].
+
+mod commit;
+mod edits;
+mod record;
+mod sequence;
+mod undo;
+
+use rasm_plan::Needs;
+use rasm_plan::ir::{Mark, log};
+use rasm_plan::layout::{Encoding, Word};
+use rasm_semantics::FunctionId;
+
+use crate::heap::{Handle, Heap};
+use crate::store::{Array, Item, Tables};
+use record::{Head, Record};
+
+/// What native code has written in one step. They must be [adopted](Writes::adopt) before any use.
+#[derive(Default)]
+pub struct Writes {
+    /// [`Area::Log`](rasm_plan::ir::Area::Log)
+    pub log: Vec<i64>,
+    /// By function.
+    pub functions: Vec<FunctionWrites>,
+    edits: edits::Edits,
+    /// For each hidden sequence under way, where that around it began.
+    sequences: Vec<sequence::Start>,
+    /// The functions that have [`FunctionWrites::latest`] and may get rows.
+    marked: Vec<FunctionId>,
+    /// Whether the end of the step has to look at each record.
+    has_links: bool,
+}
+
+/// The arrays that one function has beside its table.
+#[derive(Default)]
+pub struct FunctionWrites {
+    /// [`Area::Latest`](rasm_plan::ir::Area::Latest), if it is marked.
+    pub latest: Vec<u32>,
+    /// [`Area::NextColumn`](rasm_plan::ir::Area::NextColumn), if it is buffered.
+    pub next: Vec<Array>,
+    /// Whether the step has begun to write to those.
+    is_buffering: bool,
+    /// A bit for each word of a cell that is the handle of a collection.
+    handles: u64,
+}
+
+/// The words of the longest record.
+const LONGEST_RECORD: usize = log::HEADER + Encoding::WIDEST;
+const FIRST_LENGTH: usize = 256;
+/// One huge step must not leave the machine huge.
+const LONGEST_KEPT: usize = 1 << 22;
+
+impl Writes {
+    /// One column of a function's second buffer, or no cells if it is not of this type.
+    #[inline(always)]
+    pub fn next<T: Item>(&mut self, function: u32, column: usize) -> &mut [T] {
+        let own =
+            self.functions.get_mut(function as usize).and_then(|own| own.next.get_mut(column));
+        own.map_or(&mut [], T::of_mut)
+    }
+
+    /// The position of the latest record of each cell of a function.
+    #[inline(always)]
+    pub fn latest(&self, function: u32) -> &[u32] {
+        self.functions.get(function as usize).map_or(&[], |own| &own.latest)
+    }
+
+    /// Makes the arrays that `needs` call for, from those of the last program where it can.
+    pub(crate) fn adopt(&mut self, needs: &Needs, tables: &mut Tables) {
+        let mut old = std::mem::take(&mut self.functions);
+        let last = needs.buffered.iter().chain(&needs.marked).max();
+        self.functions
+            .resize_with(last.map_or(0, |function| function.index() + 1), Default::default);
+        let mut earlier = |function: FunctionId| {
+            old.get_mut(function.index()).map(std::mem::take).unwrap_or_default()
+        };
+        for &function in &needs.buffered {
+            let mut next = earlier(function).next;
+            let columns = &tables[function].columns;
+            let size = |column: &Array| (column.element(), column.len());
+            if !next.iter().map(size).eq(columns.iter().map(size)) {
+                next = columns
+                    .iter()
+                    .map(|column| Array::filled(column.element(), column.len(), 0))
+                    .collect();
+            }
+            self.functions[function.index()].next = next;
+            tables.fall_out_of_step(function);
+        }
+        for &function in &needs.marked {
+            let words = tables[function].layout.encoding.words();
+            let own = &mut self.functions[function.index()];
+            own.handles = words
+                .iter()
+                .rev()
+                .fold(0, |mask, &word| mask << 1 | u64::from(word == Word::Handle));
+            own.latest = earlier(function).latest;
+        }
+        self.marked.clone_from(&needs.marked);
+        self.prepare(tables);
+        self.start_log(FIRST_LENGTH);
+        tables.moved = None;
+    }
+
+    fn start_log(&mut self, length: usize) {
+        self.log = vec![0; length];
+        self.log[log::TOP] = log::START as i64;
+        self.log[log::SEQUENCE] = log::START as i64;
+        self.log[log::ROOM] = (length - LONGEST_RECORD) as i64;
+    }
+
+    /// Brings the arrays up to date with the rows that others have added or removed.
+    pub(crate) fn prepare(&mut self, tables: &mut Tables) {
+        for &function in &self.marked {
+            let latest = &mut self.functions[function.index()].latest;
+            let cells = tables[function].len();
+            if latest.len() != cells {
+                // All are zero, and fresh zeros take no memory until they are written.
+                *latest = if latest.is_empty() || cells < latest.len() / 2 {
+                    vec![0; cells]
+                } else {
+                    std::mem::take(latest)
+                };
+                latest.resize(cells, 0);
+                tables.note_move(function);
+            }
+        }
+    }
+
+    /// Notes that a function has got a row.
+    #[inline]
+    pub(crate) fn add_row(&mut self, function: FunctionId, row: usize) {
+        if let Some(own) =
+            self.functions.get_mut(function.index()).filter(|own| own.latest.len() == row)
+        {
+            own.latest.push(0);
+        }
+    }
+
+    #[inline]
+    fn top(&self) -> usize {
+        self.log[log::TOP] as usize
+    }
+
+    /// Where the innermost hidden sequence began, or else the step.
+    #[inline]
+    fn base(&self) -> usize {
+        self.log[log::SEQUENCE] as usize
+    }
+
+    #[inline]
+    pub(crate) fn bytes(&self) -> u64 {
+        8 * self.log.len() as u64 + self.edits.bytes()
+    }
+
+    /// Whether the next record needs [`grow`](Self::grow) first.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.log[log::TOP] > self.log[log::ROOM]
+    }
+
+    /// Doubles the log, unless positions would no longer fit a link.
+    pub(crate) fn grow(&mut self) -> Option<()> {
+        let length = u32::try_from(2 * self.log.len()).ok()? as usize;
+        self.log.resize(length, 0);
+        self.log[log::ROOM] = (length - LONGEST_RECORD) as i64;
+        Some(())
+    }
+
+    /// The position of the latest record of a cell, if its function is marked.
+    #[inline]
+    fn latest_mut(&mut self, function: FunctionId, cell: usize) -> Option<&mut u32> {
+        self.functions.get_mut(function.index())?.latest.get_mut(cell)
+    }
+
+    /// The pending record that a cell has at this level, if it has one.
+    #[inline]
+    fn pending(&self, function: FunctionId, cell: usize) -> Option<Record> {
+        let position = *self.functions.get(function.index())?.latest.get(cell)? as usize;
+        (position >= self.base())
+            .then(|| self.record(position))
+            .filter(|record| !record.head.is_applied())
+    }
+
+    /// Adds a record for which there is room, and gives it. Its words are still to be written.
+    #[inline]
+    fn push(&mut self, head: Head, cell: usize) -> Record {
+        let position = self.top();
+        let link = self
+            .latest_mut(head.function(), cell)
+            .map(|latest| std::mem::replace(latest, position as u32));
+        self.has_links |= link.is_some();
+        self.log[position..][..log::HEADER].copy_from_slice(&[
+            head.word(),
+            cell as i64,
+            link.unwrap_or(0).into(),
+        ]);
+        let record = Record { position, head, cell };
+        self.log[log::TOP] = record.end() as i64;
+        record
+    }
+
+    /// Logs the next value of a cell. It gives `None` if that meets an update that it may not.
+    #[inline]
+    pub(crate) fn assign(
+        &mut self,
+        tables: &Tables,
+        heap: &mut Heap,
+        function: FunctionId,
+        cell: usize,
+        mark: Mark,
+        words: &[i64],
+    ) -> Option<()> {
+        if let Some(earlier) = self.pending(function, cell) {
+            let are_assignments = mark == Mark::ASSIGNED && earlier.head.mark() == mark;
+            return (are_assignments
+                && heap.are_equal(tables[function].format, self.words(earlier), words))
+            .then_some(());
+        }
+        let record = self.push(Head::pending(function, words.len(), mark), cell);
+        self.words_mut(record).iter_mut().zip(words).for_each(|(own, &word)| *own = word);
+        for word in self.handles(function) {
+            if words[word] != 0 && words[word] != tables.cell_word(function, cell, word) {
+                self.words_mut(record)[word] = heap.adopt(Handle::of(words[word])).word();
+            }
+        }
+        Some(())
+    }
+
+    /// Logs the next value of a cell that has been checked against all other updates.
+    pub(crate) fn spill(&mut self, function: FunctionId, cell: usize, words: &[i64]) {
+        let record = self.pending(function, cell).unwrap_or_else(|| {
+            self.push(Head::pending(function, words.len(), Mark::ASSIGNED), cell)
+        });
+        self.words_mut(record).copy_from_slice(words);
+    }
+
+    /// The position of the words of a cell's next value, for a shared update with `mark`.
+    #[inline]
+    pub(crate) fn accumulate(
+        &mut self,
+        tables: &Tables,
+        heap: &Heap,
+        function: FunctionId,
+        cell: usize,
+        mark: Mark,
+    ) -> Option<usize> {
+        let Some(earlier) = self.pending(function, cell) else {
+            let record = self.push_present(tables, heap, Head::pending(function, 0, mark), cell);
+            self.count_update(record);
+            return Some(record.position + log::HEADER);
+        };
+        if earlier.head.mark() != mark {
+            self.mix(earlier, mark)?;
+        }
+        self.count_update(earlier);
+        Some(earlier.position + log::HEADER)
+    }
+
+    /// Logs the present value of a cell that is about to be changed in place.
+    #[inline]
+    pub(crate) fn save(&mut self, tables: &Tables, heap: &Heap, function: FunctionId, cell: usize) {
+        self.push_present(tables, heap, Head::pending(function, 0, Mark::ASSIGNED).applied(), cell);
+    }
+
+    #[inline]
+    fn push_present(&mut self, tables: &Tables, heap: &Heap, head: Head, cell: usize) -> Record {
+        let function = head.function();
+        let record = self.push(head.with_width(heap.formats[tables[function].format].width), cell);
+        self.words_mut(record)
+            .iter_mut()
+            .enumerate()
+            .for_each(|(word, own)| *own = tables.cell_word(function, cell, word));
+        record
+    }
+
+    /// Starts to use a function's second buffer, unless the step has already.
+    #[inline]
+    pub(crate) fn buffer(&mut self, tables: &Tables, function: FunctionId, is_steady: bool) {
+        let own = &mut self.functions[function.index()];
+        if !std::mem::replace(&mut own.is_buffering, true) {
+            if !(is_steady && tables[function].is_in_step) {
+                own.next
+                    .iter_mut()
+                    .zip(&tables[function].columns)
+                    .for_each(|(next, column)| next.copy_from(column));
+            }
+            self.push(Head::of_buffer(function), 0);
+            self.has_links = true;
+        }
+    }
+
+    /// The positions of the words of a function's cells that are the handles of collections.
+    #[inline]
+    fn handles(&self, function: FunctionId) -> impl Iterator<Item = usize> + use<> {
+        let mask = self.functions.get(function.index()).map_or(0, |own| own.handles);
+        let lowest_cleared = |bits: &u64| Some(bits & (bits - 1)).filter(|&rest| rest != 0);
+        std::iter::successors(Some(mask).filter(|&mask| mask != 0), lowest_cleared)
+            .map(|bits| bits.trailing_zeros() as usize)
+    }
+}

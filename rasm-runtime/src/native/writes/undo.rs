@@ -1,0 +1,131 @@
+//! Rolls a step back, and tells what it has touched.
+
+use hashbrown::{HashMap, HashSet};
+use rasm_plan::ir::log;
+use rasm_semantics::{FunctionId, Update};
+
+use super::Writes;
+use super::edits::Applied;
+use super::record::Record;
+use crate::heap::{Handle, Heap, Undo, ValueWords};
+use crate::native::Changes;
+use crate::store::{Store, Tables};
+
+impl Writes {
+    /// Undoes all that has been applied, and forgets all that is pending.
+    pub(crate) fn roll_back(&mut self, tables: &mut Tables, heap: &mut Heap) {
+        if self.log.is_empty() {
+            return;
+        }
+        self.undo_edits(0..self.edits.applied.len(), heap);
+        for record in self.records(log::START).collect::<Vec<_>>().into_iter().rev() {
+            let function = record.function();
+            match (record.head.is_buffer(), record.head.is_applied()) {
+                (true, true) => {
+                    tables.swap_columns(function, &mut self.functions[function.index()].next, false)
+                }
+                (true, false) => tables.fall_out_of_step(function),
+                (false, true) => tables.exchange(function, record.cell, self.words_mut(record)),
+                (false, false) => {}
+            }
+            self.unlink(record, 0);
+        }
+        self.sequences.clear();
+        self.log[log::SEQUENCE] = log::START as i64;
+        self.clear();
+    }
+
+    /// Whether a sequence has left changes in the state.
+    pub(crate) fn has_applied(&self) -> bool {
+        self.records(log::START).any(|record| record.head.is_applied())
+    }
+
+    /// Whether native code may have updated the location of one of `updates`.
+    pub(crate) fn meets(&self, updates: &[Update], store: &Store) -> bool {
+        let functions: HashSet<FunctionId> =
+            updates.iter().map(|update| update.location.function).collect();
+        let records =
+            self.records(log::START).filter(|record| functions.contains(&record.function()));
+        let written: HashSet<_> = records
+            .map(|own| (own.function(), (!own.head.is_buffer()).then_some(own.cell)))
+            .collect();
+        let meets = |Update { location, .. }: &Update| {
+            let table = &store.tables[location.function];
+
+            written.contains(&(location.function, None))
+                || written.contains(&(
+                    location.function,
+                    Some(table.cell(&location.arguments, &store.heap)),
+                ))
+        };
+        !written.is_empty() && updates.iter().any(meets)
+    }
+
+    /// Lists the cells that the applied records have given another value.
+    pub(crate) fn list_changes(&self, tables: &Tables, heap: &mut Heap, changes: &mut Changes) {
+        let mut edits: HashMap<Handle, Vec<&Applied>> = HashMap::new();
+        for applied in &self.edits.applied {
+            applied
+                .undo
+                .iter()
+                .for_each(|&(handle, _)| edits.entry(handle).or_default().push(applied));
+        }
+        let mut seen = HashSet::new();
+        for record in self.records(log::START) {
+            let function = record.function();
+            let table = &tables[function];
+            if record.head.is_buffer() {
+                let old = &self.functions[function.index()].next;
+                let differs = |&cell: &usize| {
+                    table.columns.iter().zip(old).any(|(new, old)| new.get(cell) != old.get(cell))
+                        && {
+                            let old: ValueWords =
+                                old.iter().map(|column| column.get(cell)).collect();
+                            !heap.are_equal(
+                                table.format,
+                                &old,
+                                &tables.cell_words(function, cell, old.len()),
+                            )
+                        }
+                };
+                changes.add((0..table.len()).filter(differs).map(|cell| (function, cell)));
+            } else if seen.insert((function, record.cell))
+                && self.has_changed(record, &edits, tables, heap)
+            {
+                changes.add([(function, record.cell)].into_iter());
+            }
+        }
+    }
+
+    /// Whether the cell of an applied record has another value than it had. `edits` has those of each collection.
+    fn has_changed(
+        &self,
+        record: Record,
+        edits: &HashMap<Handle, Vec<&Applied>>,
+        tables: &Tables,
+        heap: &mut Heap,
+    ) -> bool {
+        let mut old = ValueWords::from_slice(self.words(record));
+        let new = tables.cell_words(record.function(), record.cell, old.len());
+        for word in self.handles(record.function()) {
+            let Some(own) = edits.get(&Handle::of(old[word])) else { continue };
+            let undos = || {
+                own.iter()
+                    .rev()
+                    .filter_map(|applied| Some((&applied.undo.as_ref()?.1, &applied.edit.operand)))
+            };
+            // Edits that only add, or only remove, cannot cancel out. That spares the copy.
+            let adds =
+                |undo: &Undo| matches!(undo, Undo::Remove | Undo::DropFirst | Undo::DropLast);
+            if old[word] == new[word]
+                && (undos().all(|(undo, _)| adds(undo)) || !undos().any(|(undo, _)| adds(undo)))
+            {
+                return true;
+            }
+            let copy = heap.copy(Handle::of(old[word]));
+            undos().for_each(|(undo, operand)| heap.undo(copy, undo, operand));
+            old[word] = copy.word();
+        }
+        !heap.are_equal(tables[record.function()].format, &old, &new)
+    }
+}
