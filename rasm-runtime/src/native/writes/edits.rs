@@ -221,9 +221,8 @@ impl Writes {
                 undo = Some((handle, own));
             }
         }
-        // The end of a hidden sequence makes its edits pending again, even those that changed nothing.
-        let may_be_redone = is_hidden
-            && (SHARED.contains(record.head.mark()) || present == self.words(record)[word]);
+        // The end of a hidden sequence makes shared updates pending again, even if they changed nothing.
+let may_be_redone = is_hidden && SHARED.contains(record.head.mark());
         if undo.is_some() || may_be_redone {
             self.edits.applied.push(Applied { edit, undo });
         }

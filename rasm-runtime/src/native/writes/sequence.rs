@@ -7,9 +7,9 @@
 use rasm_plan::ir::{Mark, log};
 
 use super::Writes;
-use super::edits::{Edit, SHARED, conflicts, holds_multisets};
+use super::edits::{Applied, Edit, SHARED, conflicts, holds_multisets};
 use super::record::{Head, Record};
-use crate::heap::{FormatForm, Handle, Heap};
+use crate::heap::{Handle, Heap};
 use crate::store::Tables;
 
 /// What was so when a hidden sequence began.
@@ -65,23 +65,21 @@ impl Writes {
     /// Undoes the applied edits from `first` on, and gives those that have to be made again.
     fn take_edits_back(&mut self, first: usize, tables: &Tables, heap: &mut Heap) -> Vec<Edit> {
         self.undo_edits(first..self.edits.applied.len(), heap);
-        let edits: Vec<Edit> =
-            self.edits.applied.drain(first..).map(|applied| applied.edit).collect();
+        let applied: Vec<Applied> = self.edits.applied.drain(first..).collect();
+let edits = || applied.iter().map(|applied| &applied.edit);
         let is_mixed = |edit: &&Edit| self.record_of(edit).head.mark() == SHARED;
         // Shared updates that do not commute come out of a sequence as an assignment.
-        let mut ordered = conflicts(edits.iter().filter(is_mixed));
-        let multisets = edits
-            .iter()
+        let mut ordered = conflicts(edits().filter(is_mixed));
+        let multisets = edits()
             .filter(is_mixed)
             .filter(|edit| holds_multisets(edit.function, tables, heap));
         ordered.extend(multisets.map(|edit| (edit.function, edit.cell)));
         let mut redone = Vec::new();
-        for edit in edits {
+        for Applied { edit, undo } in applied {
             let record = self.record_of(&edit);
             let is_shared = SHARED.contains(record.head.mark() - Mark::REDONE);
-            let is_object =
-                !matches!(heap.formats[tables[edit.function].format].form, FormatForm::Bits(_));
-            let is_same = is_object
+            
+            let is_same = undo.is_some()
                 && tables.cell_word(edit.function, edit.cell, edit.word)
                     == self.words(record)[edit.word];
             if is_shared || is_same {
