@@ -13,7 +13,9 @@ use rasm_semantics::FunctionId;
 use crate::routine::operand;
 
 /// No loop borrows its arrays again more often than this in all, so that its code stays small.
-const MOST_BORROWS: usize = 96;
+const MOST_BORROWS: usize = 192;
+/// Nor after more calls than this that are not rare.
+const MOST_FREQUENT_CALLS: usize = 4;
 
 /// The arrays that have been borrowed for the loop around this point.
 #[derive(Default)]
@@ -54,18 +56,23 @@ impl Borrows {
         arrays.retain(|array| array.area.function().is_some());
         arrays.sort_by_key(|array| array.area.function());
         let is_exclusive = stmt.walk().any(|stmt| matches!(stmt, Stmt::Store(address, _) if matches!(address.array.area, Area::Column(..))));
-        let callees = stmt.walk().filter_map(|stmt| {
-            if let Stmt::Call(callee, ..) = stmt { Some(*callee) } else { None }
-        });
-        let interruptions: Vec<Effects> = callees
-            .filter(|callee| interrupts(callee.access(), is_exclusive))
-            .map(|own| own.effects())
-            .collect();
-        let are_rare = interruptions.iter().all(|effects| effects.contains(Effects::IS_RARE));
+        let interrupting = |stmt: &Stmt| match stmt {
+            Stmt::Call(callee, ..) if interrupts(callee.access(), is_exclusive) => {
+                Some(callee.effects())
+            }
+            _ => None,
+        };
+        let interruptions = stmt.walk().filter_map(interrupting).count();
+        // Once for each iteration, borrowing again costs no more than finding each array at its use.
+        let mut inner_loops = stmt.walk().skip(1).filter(|inner| matches!(inner, Stmt::For(_)));
+        let is_frequent = |effects: Effects| !effects.contains(Effects::IS_RARE);
+        let are_rare = stmt.walk().filter_map(interrupting).filter(|&own| is_frequent(own)).count()
+            <= MOST_FREQUENT_CALLS
+            && !inner_loops.any(|inner| inner.walk().filter_map(interrupting).any(is_frequent));
         if !self.arrays.is_empty()
             || arrays.is_empty()
             || !are_rare
-            || interruptions.len() * arrays.len() > MOST_BORROWS
+            || interruptions * arrays.len() > MOST_BORROWS
         {
             return None;
         }
@@ -129,7 +136,9 @@ impl Borrows {
             Area::Constants => quote!(f.constants),
             Area::Scratch => quote!(f.scratch),
             Area::Recorded => quote!(f.recorded),
+            Area::Bindings => quote!(f.bindings),
             Area::Log => quote!(w.log),
+            Area::Cursors => quote!(w.cursors),
             Area::Arguments => quote!(arguments),
             Area::Literals => unreachable!("a first program has no open literals"),
             _ if !self.arrays.is_empty() => quote!(#name),
@@ -157,7 +166,7 @@ impl Borrows {
         let slice = self.slice(address.array, is_written);
         let position = position(address);
         match address.array.area {
-            Area::Words | Area::Registers => quote!(#slice[#position as usize]),
+            Area::Words | Area::Registers | Area::Cursors => quote!(#slice[#position as usize]),
             _ if is_written => quote!(*#slice.get_mut(#position as usize)?),
             _ => quote!(*#slice.get(#position as usize)?),
         }
@@ -218,7 +227,7 @@ fn borrowing_from(owner: &Ident, arrays: &[Array], is_exclusive: bool) -> TokenS
                 (_, Some(column)) => {
                     quote!(#name = <#element as Item>::#of(#column).#get(#range)?;)
                 }
-                (Area::Latest(_), _) => quote!(#name = latest.get(#range)?;),
+                (Area::Latest(_), _) => quote!(#name = latest.get_mut(#range)?;),
                 (Area::Keys(_), _) => quote!(#name = rows.keys();),
                 _ => quote!(#name = &*rows;),
             },

@@ -19,7 +19,7 @@ pub type Slots = IndexSet<Area>;
 /// All that generated code reaches.
 #[repr(C)]
 pub struct Context {
-    /// The registers. This and the next five stay the same during a call.
+    /// The registers. This and the next six stay the same during a call.
     pub registers: *mut i64,
     /// The words of the scalars.
     pub words: *mut i64,
@@ -31,10 +31,14 @@ pub struct Context {
     pub arrays: *mut usize,
     /// What is the same in every call.
     pub linked: *const Linked,
+    /// The cursors of the log.
+    pub cursors: *mut u32,
     /// The log. This and all that follow may change in any helper.
     pub log: *mut i64,
     /// The scratch stack.
-    pub scratch: *const i64,
+    pub scratch: *mut i64,
+    /// The bindings of a `choose`.
+    pub bindings: *mut i64,
     /// The updates that threads have recorded.
     pub recorded: *const i64,
     /// The first of the heap's objects.

@@ -5,12 +5,12 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
-use rasm_plan::ir::{Address, Area, Operand, Stmt, arrays_of};
+use rasm_plan::ir::{Address, Area, Expr, Loop, Operand, Stmt, arrays_of};
 use rasm_plan::layout::Element;
 use rasm_semantics::FunctionId;
 
 use crate::routine::{Translator, integer_type};
-use crate::{Context, Linked};
+use crate::{Context, Linked, ObjectLayout};
 
 /// Of what stays the same during a call, which Cranelift may load wherever it likes.
 const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
@@ -40,6 +40,8 @@ impl Translator<'_> {
             Area::Constants => self.field(FIXED, offset_of!(Context, constants)),
             Area::Arguments => self.field(FIXED, offset_of!(Context, arguments)),
             Area::Literals => self.linked(offset_of!(Linked, literals)),
+            Area::Cursors => self.field(FIXED, offset_of!(Context, cursors)),
+            Area::Bindings => self.field(moving, offset_of!(Context, bindings)),
             Area::Log => self.field(moving, offset_of!(Context, log)),
             Area::Scratch => self.field(moving, offset_of!(Context, scratch)),
             Area::Recorded => self.field(moving, offset_of!(Context, recorded)),
@@ -114,12 +116,37 @@ impl Translator<'_> {
         self.b.ins().load(I64, MemFlagsData::trusted(), object, self.target.objects.count as i32)
     }
 
+    /// The address of the words of an object, and their number.
+    fn entries_of(&mut self, handle: Operand) -> [Value; 2] {
+        let object = self.object(handle);
+        let ObjectLayout { address, words, .. } = self.target.objects;
+        [address, words]
+            .map(|at| self.b.ins().load(I64, MemFlagsData::trusted(), object, at as i32))
+    }
+
+    /// Translates a loop. If it is an innermost one and leaves the state alone, then no object that
+    /// was built before it can change, so the words of those are found once before it.
+    pub(crate) fn with_entries(&mut self, each: &Loop, translate: impl FnOnce(&mut Self)) {
+        let is_quiet = |stmt: &Stmt| !matches!(stmt, Stmt::For(_)) && !stmt.changes_state();
+        if each.body.walk().all(is_quiet) {
+            for stmt in each.body.walk() {
+                if let Stmt::Let(_, Expr::Element(handle, _)) = *stmt
+                    && self.is_defined(handle)
+                    && !self.entries.contains_key(&handle)
+                {
+                    let entries = self.entries_of(handle);
+                    self.entries.insert(handle, entries);
+                }
+            }
+        }
+        translate(self);
+        self.entries.clear();
+    }
+
     /// A word of an object. It stops for a position that the object does not have.
     pub(crate) fn element(&mut self, handle: Operand, position: Operand) -> Value {
-        let object = self.object(handle);
-        let layout = self.target.objects;
-        let [address, words] = [layout.address, layout.words]
-            .map(|at| self.b.ins().load(I64, MemFlagsData::trusted(), object, at as i32));
+        let [address, words] =
+            self.entries.get(&handle).copied().unwrap_or_else(|| self.entries_of(handle));
         let position = self.operand(position);
         let is_there = self.b.ins().icmp(IntCC::UnsignedLessThan, position, words);
         self.check(is_there);
@@ -146,7 +173,9 @@ impl Translator<'_> {
     pub(crate) fn load(&mut self, address: Address) -> Value {
         let ((pointer, offset), element) = (self.pointer(address), address.array.element);
         let stored = if element == Element::F64 { F64 } else { integer_type(element.bytes()) };
-        let value = self.b.ins().load(stored, MemFlagsData::trusted(), pointer, offset);
+        let is_fixed = matches!(address.array.area, Area::Constants | Area::Literals);
+        let flags = if is_fixed { FIXED } else { MemFlagsData::trusted() };
+        let value = self.b.ins().load(stored, flags, pointer, offset);
         self.extended(value, element)
     }
 

@@ -36,6 +36,8 @@ pub(crate) struct Translator<'a> {
     pub(crate) context: Value,
     /// The addresses of arrays that were loaded before the loop around this point, which moves none.
     pub(crate) bases: HashMap<Area, Value>,
+    /// Likewise the address and the number of the words of some objects, by their handles.
+    pub(crate) entries: HashMap<Operand, [Value; 2]>,
     stop: ir::Block,
     /// Where the innermost loop goes on.
     exit: Option<ir::Block>,
@@ -81,6 +83,7 @@ pub(crate) fn translate(
         regs,
         target: Target { module: target.module, slots: target.slots, ..target },
         bases: HashMap::new(),
+        entries: HashMap::new(),
         context,
         stop,
         exit: None,
@@ -131,7 +134,9 @@ impl Translator<'_> {
             Stmt::If(condition, then, otherwise) => {
                 deeper(|| self.conditional(*condition, then, otherwise))
             }
-            Stmt::For(each) => deeper(|| self.with_bases(stmt, |this| this.counted(each))),
+            Stmt::For(each) => deeper(|| {
+                self.with_bases(stmt, |this| this.with_entries(each, |this| this.counted(each)))
+            }),
             Stmt::BreakIf(condition) => {
                 let (condition, exit) = (self.operand(*condition), self.exit.unwrap_or(self.stop));
                 self.leave_if(condition, exit);
@@ -226,6 +231,11 @@ impl Translator<'_> {
         }
         self.b.seal_block(body);
         self.enter(after);
+    }
+
+    /// Whether the code so far has defined `operand`.
+    pub(crate) fn is_defined(&self, operand: Operand) -> bool {
+        matches!(operand, Operand::Reg(reg) if self.regs[reg.index()].is_some())
     }
 
     pub(crate) fn operand(&mut self, operand: Operand) -> Value {

@@ -29,6 +29,8 @@ pub enum Pass {
     InPlace,
     /// An assignment of an edited collection edits that in place.
     Edits,
+    /// A check comes as early as it can, so that the code after it can rely on it.
+    Hoist,
 }
 
 /// How a program is compiled.
@@ -46,11 +48,11 @@ pub struct Options {
 
 impl Pass {
     /// Every pass.
-    pub const ALL: [Self; 13] = {
+    pub const ALL: [Self; 14] = {
         use Pass::*;
         [
             Ranges, Flatten, Inline, Unroll, Peel, Vectorise, Strategies, Tally, Join, Spread,
-            Variables, InPlace, Edits,
+            Variables, InPlace, Edits, Hoist,
         ]
     };
 }

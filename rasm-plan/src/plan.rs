@@ -7,7 +7,7 @@ use rasm_semantics::{Body, FunctionId, Program, RuleForm};
 
 use rasm_syntax::Limits;
 
-use crate::analysis::{Calls, Index, Method, Query, Strategy, Types, strategies};
+use crate::analysis::{Calls, Index, Locator, Method, Query, Strategy, Types, strategies};
 use crate::layout::{Encoding, Schema};
 use crate::{Constant, Openings, Options, Pool, Unit, lower};
 
@@ -75,16 +75,19 @@ impl<'a> Plan<'a> {
             program.iter().filter_map(|(_, function)| function.body()).flat_map(|body| &body.rules);
         let has_sequence =
             rules.any(|rule| matches!(rule.form, RuleForm::Seq(_) | RuleForm::While(..)));
+        let calls = Calls::of(program);
+        let locator = Locator { program, calls: &calls, numbering: &schema.numbering, openings };
+        let strategies = strategies(locator, schema, options);
         Self {
             program,
             schema,
             options,
             openings,
-            calls: Calls::of(program),
+            calls,
             places_sequences: has_sequence && program.pgm.extent().size <= LARGEST_PLACED,
             pool: RefCell::new(pool),
             types: Types::of(program, schema, openings),
-            strategies: strategies(program, schema, options),
+            strategies,
         }
     }
 
@@ -121,6 +124,15 @@ impl<'a> Plan<'a> {
     /// How `function` is written, if a rule that `main` reaches names it in an update.
     pub fn strategy(&self, function: FunctionId) -> Option<Strategy> {
         self.strategies.get(function.index()).copied().flatten()
+    }
+
+    pub(crate) fn locator(&self) -> Locator<'_> {
+        Locator {
+            program: self.program,
+            calls: &self.calls,
+            numbering: &self.schema.numbering,
+            openings: self.openings,
+        }
     }
 
     /// Whether the log finds the records of `function` by their cells.

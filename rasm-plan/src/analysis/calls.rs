@@ -24,6 +24,8 @@ enum Progress {
     Done,
 }
 
+/// The most terms and rules of a rule that lies in one routine with all the rules that it calls.
+pub(crate) const LARGEST_CLOSED: u64 = 1500;
 /// The largest derived or static function that is inlined.
 const LARGEST_INLINED_TERM: u64 = 300;
 

@@ -17,6 +17,7 @@ use smallvec::{SmallVec, smallvec};
 use super::calls::callees;
 use super::place::{Coordinate, constant_of};
 use super::volume::Volume;
+use super::{LARGEST_CLOSED, Locator, Summary};
 
 /// How a program updates one function.
 #[derive(Clone, Default)]
@@ -27,6 +28,9 @@ pub(super) struct WriteSummary {
     /// Whether one step may update one location twice, other than in the parts of a `seq`.
     pub(super) may_meet: bool,
     pub(super) is_in_sequence: bool,
+    /// Whether a sequence may change it in the store, and not only in variables.
+    pub(super) is_changed_in_place: bool,
+    pub(super) is_in_loop: bool,
     /// Whether every step updates the same locations.
     pub(super) is_steady: bool,
     pub(super) volume: Volume,
@@ -56,10 +60,19 @@ struct Places {
 const MOST_PLACES: usize = 32;
 
 impl Survey {
-    pub(super) fn of(program: &Program) -> Self {
+    pub(super) fn of(locator: Locator) -> Self {
+        let program = locator.program;
         let survey = Self { functions: HashMap::new(), raises: false };
         let (rules, recursive) = Default::default();
-        let mut walk = Walk { program, survey, rules, recursive, calls_left: calls_of(program) };
+        let mut walk = Walk {
+            program,
+            locator,
+            current: FunctionId::MAIN,
+            survey,
+            rules,
+            recursive,
+            calls_left: calls_of(program),
+        };
         for (function, places) in walk.named(FunctionId::MAIN) {
             let writes = walk.writes(function);
             (writes.is_steady, writes.volume) = (places.is_steady, places.volume);
@@ -80,6 +93,9 @@ fn calls_of(program: &Program) -> Vec<usize> {
 
 struct Walk<'a> {
     program: &'a Program,
+    locator: Locator<'a>,
+    /// The rule whose body is being walked.
+    current: FunctionId,
     survey: Survey,
     /// The footprint of each named rule, in terms of its parameters; `None` while it is being found.
     rules: HashMap<FunctionId, Option<Footprint>>,
@@ -109,12 +125,16 @@ impl Walk<'_> {
         };
         let body = self.program[rule].body().map(|body| (body, body.root));
         let Some((body, Part::Rule(root))) = body else { return Footprint::new() };
+        let caller = mem::replace(&mut self.current, rule);
         let mut footprint = self.rule(body, root);
+        self.current = caller;
         if self.recursive.contains(&rule) {
             for (&function, places) in &mut footprint {
                 places.blur();
                 let writes = self.writes(function);
-                (writes.may_meet, writes.is_in_sequence) = (true, true);
+                writes.may_meet = true;
+                writes.is_in_sequence = true;
+                writes.is_changed_in_place = true;
             }
         }
         if self.calls_left[rule.index()] > 0 {
@@ -158,8 +178,8 @@ impl Walk<'_> {
                     Some(Coordinate::of(program, body, arguments[own.index()]))
                 })
             }
-            RuleForm::Seq(parts) => self.sequence(body, parts),
-            RuleForm::While(_, part) => self.sequence(body, &[*part]),
+            RuleForm::Seq(parts) => self.sequence(body, rule, parts),
+            RuleForm::While(_, part) => self.sequence(body, rule, &[*part]),
             RuleForm::Raise(..) => {
                 self.survey.raises = true;
                 Footprint::new()
@@ -195,12 +215,23 @@ impl Walk<'_> {
         )])
     }
 
-    fn sequence(&mut self, body: &Body, parts: &[RuleId]) -> Footprint {
+    fn sequence(&mut self, body: &Body, whole: RuleId, parts: &[RuleId]) -> Footprint {
         let mut all =
             parts.iter().fold(Footprint::new(), |all, &part| either(all, self.rule(body, part)));
+        let Locator { program, calls, .. } = self.locator;
+        let has_arguments = all.keys().any(|&function| !program[function].parameters.is_empty());
+        let sole = (has_arguments
+            && calls.size_of(program, body, Part::Rule(whole), LARGEST_CLOSED) < LARGEST_CLOSED)
+            .then(|| {
+                let summary = Summary::of(program, calls, body, Part::Rule(whole));
+                self.locator.sole_locations(self.current, body, whole, &summary)
+            });
         for (&function, places) in &mut all {
             places.is_steady = false;
-            self.writes(function).is_in_sequence = true;
+            let writes = self.writes(function);
+            writes.is_in_sequence = true;
+            writes.is_changed_in_place |=
+                !sole.as_ref().is_some_and(|sole| sole.contains_key(&function));
         }
         all
     }
@@ -235,6 +266,7 @@ impl Walk<'_> {
         for (&function, places) in &mut footprint {
             let writes = self.writes(function);
             writes.may_meet |= !free.iter().all(|&variable| places.reveal(variable));
+            writes.is_in_loop = true;
             writes.is_in_unknown_loop |= counts.contains(&None);
             places.is_steady &= spans.len() == bindings.clauses.len();
             places.volume = places.volume.times(count);

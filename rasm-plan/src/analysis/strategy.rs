@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 use rasm_semantics::{Builtin, Collection, Family, FunctionId, Operator, Program, TermForm};
 use rasm_syntax::{Label, Value};
 
+use super::Locator;
 use super::footprint::{Survey, WriteSummary};
 use crate::layout::{Form, Layout, Schema, Shape};
 use crate::{Options, Pass};
@@ -80,11 +81,12 @@ impl Strategy {
 
 /// The strategy of each function that is updated by name.
 pub(crate) fn strategies(
-    program: &Program,
+    locator: Locator,
     schema: &Schema,
     options: Options,
 ) -> Vec<Option<Strategy>> {
-    let survey = Survey::of(program);
+    let program = locator.program;
+    let survey = Survey::of(locator);
     let quoted = if survey.raises { quoted_functions(program) } else { HashSet::new() };
     let mut all = vec![None; program.functions.len()];
     for (&function, writes) in &survey.functions {
@@ -96,7 +98,7 @@ pub(crate) fn strategies(
             _ if function == FunctionId::PGM => Method::Multiset(Reason::Program),
             _ if !options.runs(Pass::Strategies) => Method::Multiset(Reason::Disabled),
             Sharing::Mixed if writes.may_meet => Method::Multiset(Reason::MixedOperators),
-            _ if !is_contested && is_buffered(layout, writes, sharing) => {
+            _ if !is_contested && is_buffered(layout, writes, sharing, options) => {
                 Method::Buffer { is_steady: writes.is_steady && !writes.may_meet }
             }
             _ => Method::Log,
@@ -135,7 +137,7 @@ fn sharing(layout: &Layout, writes: &WriteSummary) -> Sharing {
 
 /// Whether a second buffer serves, and costs less than the log. It cannot tell which cells were
 /// written, and no cell of it can own a collection.
-fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing) -> bool {
+fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing, options: Options) -> bool {
     let (Shape::Dense(_) | Shape::Window(_), Some(cells)) = (&layout.shape, layout.cells()) else {
         return false;
     };
@@ -146,7 +148,14 @@ fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing) -> bool
     let is_worth_copying = cells <= updates.saturating_mul(CELLS_PER_UPDATE)
         || writes.is_in_unknown_loop && cells <= SMALL_ARRAY;
     let needs_marks = writes.may_meet && (writes.assigns || sharing == Sharing::Edits);
-    is_worth_copying && !needs_marks && !writes.is_in_sequence && !layout.encoding.has_collection()
+    // Only the log can undo a change in place, or tell what a sequence has met.
+    let is_sequenced = writes.is_changed_in_place
+        || writes.is_in_sequence && (writes.may_meet || !options.runs(Pass::Variables));
+    writes.is_in_loop
+        && is_worth_copying
+        && !needs_marks
+        && !is_sequenced
+        && !layout.encoding.has_collection()
 }
 
 /// The functions whose names occur in a `drop` or as symbols, which raised rules are likely to update.

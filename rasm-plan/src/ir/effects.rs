@@ -25,18 +25,34 @@ bitflags::bitflags! {
         const RUNS_CODE = 1 << 8;
         /// It is seldom needed, so the branch that leads to it can lie out of the way.
         const IS_RARE = 1 << 9;
+        /// It may leave records in the log, which the end of the step has to drop.
+        const RECORDS = 1 << 10;
+        /// It may draw on the supply, which the end of the step has to make final.
+        const DRAWS = 1 << 11;
+        /// It may move the scratch stack, the bindings or the recorded updates.
+        const MOVES_STACKS = 1 << 12;
     }
 }
 
 impl Effects {
     /// Those of building a value.
-    pub const BUILDS: Self = Self::ALLOCATES.union(Self::DIRTIES);
+    pub const BUILDS: Self = Self::ALLOCATES.union(Self::WORKS);
+    /// Those of work that is counted, which may have to be reported to the meter.
+    pub const WORKS: Self = Self::USES_FUEL.union(Self::DIRTIES);
+    /// Those of adding a pending record.
+    pub const PUSHES: Self = Self::LOGS.union(Self::RECORDS).union(Self::DIRTIES);
     /// Those of any term.
-    pub const OF_TERM: Self =
-        Self::BUILDS.union(Self::USES_FUEL).union(Self::SORTS).union(Self::RUNS_CODE);
+    pub const OF_TERM: Self = Self::BUILDS
+        .union(Self::USES_FUEL)
+        .union(Self::SORTS)
+        .union(Self::RUNS_CODE)
+        .union(Self::MOVES_STACKS);
     /// Those of any rule.
-    pub const OF_RULE: Self =
-        Self::OF_TERM.union(Self::LOGS).union(Self::DEFERS).union(Self::CHANGES_STATE);
+    pub const OF_RULE: Self = Self::OF_TERM
+        .union(Self::PUSHES)
+        .union(Self::DRAWS)
+        .union(Self::DEFERS)
+        .union(Self::CHANGES_STATE);
 }
 
 /// What a helper is given beside its arguments. Each has all that those before it have.

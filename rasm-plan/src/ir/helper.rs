@@ -35,11 +35,15 @@ macro_rules! with_helpers {
             /// Stops, since there is too little stack for another call.
             OutOfStack: Frame fn out_of_stack() -> Unit [IS_RARE];
             /// The number of a fresh symbol.
-            Import: Frame fn import() -> Int [DIRTIES];
+            Import: Frame fn import() -> Int [DRAWS];
             /// A random number below `count`.
-            Draw: Frame fn draw(count: Int) -> Int [DIRTIES];
+            Draw: Frame fn draw(count: Int) -> Int [DRAWS];
             /// The position of a random one of the bits that are set in `mask`.
-            DrawBit: Frame fn draw_bit(mask: Int) -> Int [DIRTIES];
+            DrawBit: Frame fn draw_bit(mask: Int) -> Int [DRAWS];
+            /// Makes final what a step has drawn.
+            KeepDraws: Frame fn keep_draws() -> Unit [];
+            /// Makes the area of the bindings at least so long.
+            GrowBindings: Frame fn grow_bindings(length: Index) -> Unit [MOVES_STACKS, IS_RARE];
             /// The position of the bit that has `rank` set bits below it.
             NthBit: Frame fn nth_bit(mask: Int, rank: Index) -> Int [];
             /// Records an update on behalf of [`Helper::Spread`].
@@ -48,11 +52,11 @@ macro_rules! with_helpers {
             /// Frees the temporary objects, but for the first `kept`.
             Release: Heap fn release(kept: Index) -> Unit [];
             /// An object with the value of this one, that is never released or edited.
-            Share: Heap fn share(object: Handle) -> Handle [USES_HEAP];
+            Share: Heap fn share(object: Handle) -> Handle [USES_HEAP, DIRTIES];
             /// Keeps an object as it is: the next edit of its location goes to a copy.
             Pin: Heap fn pin(object: Handle) -> Unit [USES_HEAP];
             /// Leaves in the result registers the words that all equal values have.
-            Canonical: Heap fn canonical(format: Format, value: Words) -> Unit [USES_HEAP, DIRTIES];
+            Canonical: Heap fn canonical(format: Format, value: Words) -> Unit [USES_HEAP, WORKS];
             /// Whether `to` holds the value. If so, its words are left in the result registers.
             Convert: Heap fn convert(from: Format, to: Format, value: Words) -> Flag
                 [USES_HEAP, BUILDS];
@@ -61,9 +65,9 @@ macro_rules! with_helpers {
             Admits: Heap fn admits(function: Function, position: Index, value: Tagged, path: Words)
                 -> Flag [USES_HEAP];
             /// Whether two values, one after the other, are equal.
-            AreEqual: Heap fn are_equal(format: Format, values: Words) -> Flag [USES_HEAP, DIRTIES];
+            AreEqual: Heap fn are_equal(format: Format, values: Words) -> Flag [USES_HEAP, WORKS];
             /// -1, 0 or 1, as the first of two values is below, equal to or above the second.
-            Compare: Heap fn compare(format: Format, values: Words) -> Int [USES_HEAP, DIRTIES];
+            Compare: Heap fn compare(format: Format, values: Words) -> Int [USES_HEAP, WORKS];
             /// A background function of tagged operands.
             Apply: Heap fn apply(builtin: Index, operands: Words) -> Tagged [USES_HEAP, BUILDS];
             /// An `extern` of tagged arguments.
@@ -77,45 +81,54 @@ macro_rules! with_helpers {
             RootOf: Heap fn root_of(function: Function, tree: Tagged, arguments: Words) -> Tagged
                 [USES_HEAP, BUILDS];
             /// The string of all that `string` makes of each of the tagged `pieces`.
-            JoinText: Heap fn join_text(pieces: Words) -> Int [USES_HEAP, DIRTIES];
+            JoinText: Heap fn join_text(pieces: Words) -> Int [USES_HEAP, WORKS];
             /// The characters of a string.
-            TextSize: Heap fn text_size(text: Int) -> Int [USES_HEAP, DIRTIES];
+            TextSize: Heap fn text_size(text: Int) -> Int [USES_HEAP, WORKS];
             /// A tuple of these tagged components.
             BoxTuple: Heap fn box_tuple(components: Words) -> Handle [USES_HEAP, BUILDS];
             /// An object with the tagged components of a tuple, or 0 for any other value.
-            Components: Heap fn components(value: Tagged) -> Handle [USES_HEAP, DIRTIES];
+            Components: Heap fn components(value: Tagged) -> Handle [USES_HEAP, WORKS];
             /// A list of the tagged elements of any collection, or of `undef`.
             Elements: Heap fn elements(collection: Tagged) -> Handle
                 [USES_HEAP, BUILDS];
 
             /// A temporary collection without elements.
             NewCollection: Heap fn new_collection(format: Format) -> Handle [USES_HEAP, BUILDS];
+            /// The same, and a chunk of the scratch stack for its elements.
+            StartGathering: Heap fn start_gathering(format: Format) -> Pair
+                [USES_HEAP, BUILDS, MOVES_STACKS];
+            /// Adds the elements in the first `words` of a chunk.
+            Drain: Heap fn drain(collection: Handle, chunk: Index, words: Index) -> Unit
+                [USES_HEAP, WORKS, IS_RARE];
+            /// The same, and gives the chunk back.
+            EndGathering: Heap fn end_gathering(collection: Handle, chunk: Index, words: Index)
+                -> Unit [USES_HEAP, WORKS];
             /// A temporary copy of a collection.
             Copy: Heap fn copy(collection: Handle) -> Handle [USES_HEAP, BUILDS];
             /// Appends or inserts an element into a temporary collection.
-            Add: Heap fn add(collection: Handle, element: Words) -> Unit [USES_HEAP, DIRTIES];
+            Add: Heap fn add(collection: Handle, element: Words) -> Unit [USES_HEAP, WORKS];
             /// Edits a temporary collection.
             Modify: Heap fn modify(collection: Handle, operation: Operation, operand: Words) -> Unit
-                [USES_HEAP, DIRTIES];
+                [USES_HEAP, WORKS];
             /// Whether a collection has an element.
             Contains: Heap fn contains(collection: Handle, element: Words) -> Flag
-                [USES_HEAP, DIRTIES];
+                [USES_HEAP, WORKS];
             /// How often it has it.
-            Count: Heap fn count(collection: Handle, element: Words) -> Int [USES_HEAP, DIRTIES];
+            Count: Heap fn count(collection: Handle, element: Words) -> Int [USES_HEAP, WORKS];
             /// The elements of a multiset, with repeats.
             Total: Heap fn total(multiset: Handle) -> Int [USES_HEAP];
             /// Puts the entries of a set or a multiset in ascending order.
-            Sort: Heap fn sort(collection: Handle) -> Unit [USES_HEAP, SORTS, DIRTIES];
+            Sort: Heap fn sort(collection: Handle) -> Unit [USES_HEAP, SORTS, WORKS];
             /// A collection like `collection` with at least the entries that have `part` at
             /// the words of `mask`.
             Narrow: Heap fn narrow(collection: Handle, mask: Int, part: Words) -> Handle
-                [USES_HEAP, BUILDS, SORTS];
+                [USES_HEAP, WORKS];
             /// The position of the least or the greatest entry of a set or a multiset that has one.
             Extreme: Heap fn extreme(collection: Handle, is_greatest: Flag) -> Int
-                [USES_HEAP, SORTS, DIRTIES];
+                [USES_HEAP, SORTS, WORKS];
             /// A list without its repeats.
             Distinct: Heap fn distinct(list: Handle) -> Handle [USES_HEAP, BUILDS];
-            /// The elements that two sets of one format have in common.
+            /// The elements that two sets or multisets of one format have in common.
             Intersect: Heap fn intersect(one: Handle, other: Handle) -> Handle [USES_HEAP, BUILDS];
 
             /// The number of rows of a sparse function, row 0 included.
@@ -123,7 +136,7 @@ macro_rules! with_helpers {
             /// Pushes on the scratch stack the rows that have `part` at the words of `mask` in
             /// their keys. Gives the position of the first, and that after the last.
             Matches: Read fn matches(function: Function, mask: Int, is_sorted: Flag, part: Words)
-                -> Pair [DIRTIES];
+                -> Pair [WORKS, MOVES_STACKS];
             /// `raise` of a term, with the tagged values of the variables in scope.
             RaiseTerm: Read fn raise_term(site: Site, raised: Tagged, variables: Words) -> Tagged
                 [USES_HEAP, OF_TERM];
@@ -140,27 +153,27 @@ macro_rules! with_helpers {
             /// pays. Gives the number of words that it recorded, and the index that it came to.
             Spread: Read fn spread(
                 unit: Function, routine: Index, countdown: Index, range: Pair, arguments: Words
-            ) -> Pair [DIRTIES];
+            ) -> Pair [WORKS, MOVES_STACKS];
 
             /// The row of a key. If it has none, it gets one that holds the initial value.
             Claim: Write fn claim(function: Function, key: Words) -> Int [DIRTIES];
             /// Logs the next value of a cell, with a [`Mark`](crate::ir::Mark).
             Assign: Write fn assign(function: Function, cell: Index, mark: Int, value: Words) -> Unit
-                [DIRTIES, LOGS];
+                [PUSHES];
             /// Logs the next value of a cell that has waited in variables, and replaces any before it.
-            Spill: Write fn spill(function: Function, cell: Index, value: Words) -> Unit [IS_RARE];
-            /// Logs a shared update with a [`Mark`](crate::ir::Mark). Gives where in the log the
-            /// words of the cell's next value are, which start as its present ones.
+            Spill: Write fn spill(function: Function, cell: Index, value: Words) -> Unit [PUSHES, IS_RARE];
+            /// Logs a shared update with a [`Mark`](crate::ir::Mark). Gives the position of the
+            /// record with the cell's next value, which starts as its present one.
             Accumulate: Write fn accumulate(function: Function, cell: Index, mark: Int) -> Int
-                [DIRTIES, LOGS];
-            /// Logs an edit of the collection at a word of a cell whose update has been logged.
-            Edit: Write fn edit(
-                function: Function, cell: Index, word: Index, operation: Operation, operand: Words
-            ) -> Unit [DIRTIES, LOGS];
+                [PUSHES];
+            /// Logs an edit for each element of a collection. Their `head` has no width yet.
+            EditEach: Write fn edit_each(head: Int, cell: Index, elements: Handle) -> Unit
+                [PUSHES, WORKS];
             /// Logs that a function's second buffer is in use, and makes that a copy of the first.
-            Buffer: Write fn buffer(function: Function, is_steady: Flag) -> Unit [DIRTIES, LOGS];
+            Buffer: Write fn buffer(function: Function, is_steady: Flag) -> Unit [PUSHES];
             /// Logs the present value of a cell, which is about to be changed in place.
-            Save: Write fn save(function: Function, cell: Index) -> Unit [DIRTIES, IS_RARE];
+            Save: Write fn save(function: Function, cell: Index) -> Unit
+                [DIRTIES, RECORDS, IS_RARE];
             /// Makes the log longer.
             GrowLog: Write fn grow_log() -> Unit [IS_RARE];
             /// Applies the pending updates from a position of the log on.
@@ -168,9 +181,9 @@ macro_rules! with_helpers {
             /// Starts a sequence whose changes must not be seen beside it.
             BeginSequence: Write fn begin_sequence() -> Unit [];
             /// Ends it: its changes are undone, and become pending updates.
-            EndSequence: Write fn end_sequence() -> Unit [LOGS, CHANGES_STATE];
+            EndSequence: Write fn end_sequence() -> Unit [PUSHES, CHANGES_STATE];
             /// Makes a step final. Gives whether the runtime has work to do before the next.
-            EndStep: Write fn end_step() -> Flag [];
+            EndStep: Write fn end_step() -> Flag [CHANGES_STATE];
         }
     };
 }

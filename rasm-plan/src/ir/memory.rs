@@ -30,7 +30,8 @@ pub struct Array {
 }
 
 /// Names an array. That of a function moves only in a helper with
-/// [`Access::Write`](super::Access::Write), and so does the log. The scratch stack may in any helper.
+/// [`Access::Write`](super::Access::Write), and so does the log. Those of the frame move in one with
+/// [`Effects::MOVES_STACKS`](super::Effects::MOVES_STACKS).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Area {
     /// The scalars.
@@ -43,10 +44,14 @@ pub enum Area {
     Constants,
     /// What an exported routine is given.
     Arguments,
-    /// The pending updates, and what undoes those that have been applied. See [`log`].
+    /// The pending updates, and what undoes those that have been applied. See [`log`](super::log).
     Log,
-    /// The rows of the enumerations under way.
+    /// See [`Cursor`](super::log::Cursor).
+    Cursors,
+    /// A stack with the rows of the enumerations under way, and the elements that are being gathered.
     Scratch,
+    /// The bindings of the `choose` under way.
+    Bindings,
     /// What [`Helper::Spread`](super::Helper::Spread) has recorded.
     Recorded,
     /// One word of each of a function's cells.
@@ -58,7 +63,7 @@ pub enum Area {
     Extents(FunctionId),
     /// [`Area::Column`] in the next state.
     NextColumn(FunctionId, u8),
-    /// For each cell, the position of its latest record in the log, or 0.
+    /// For each cell, the stamp of its latest record in the log, or 0.
     Latest(FunctionId),
 }
 
@@ -77,6 +82,8 @@ pub enum Register {
     Temporaries,
     /// The length of [`Area::Scratch`].
     ScratchLength,
+    /// The length of [`Area::Bindings`].
+    BindingsLength,
     /// Not zero if the step needs [`Helper::EndStep`](super::Helper::EndStep).
     Dirty,
     /// Not zero if the update multiset has an update.
@@ -92,25 +99,8 @@ pub enum Register {
     Countdowns,
 }
 
-/// The positions in [`Area::Log`] that native code uses itself.
-pub mod log {
-    /// Holds the position after the last record.
-    pub const TOP: usize = 0;
-    /// Holds the position at which the innermost sequence that must not be seen began.
-    pub const SEQUENCE: usize = 1;
-    /// Holds the greatest top at which there is room for any record.
-    pub const ROOM: usize = 2;
-    /// The position of the first record.
-    pub const START: usize = 3;
-    /// The words of a record before those of its value: its head, its cell, and a link.
-    pub const HEADER: usize = 3;
-
-    /// The first word of a pending record.
-    #[inline]
-    pub const fn head(function: super::FunctionId, width: usize, mark: crate::ir::Mark) -> i64 {
-        (function.0 as i64) << 32 | (width as i64) << 16 | mark.bits() as i64
-    }
-}
+/// The words of [`Area::Scratch`] that a collection has while it is gathered.
+pub const CHUNK: usize = 256;
 
 impl Register {
     /// The number of words from [`Register::Countdowns`] on. Loops share them.
@@ -140,7 +130,7 @@ impl Area {
 
     /// Whether it belongs to the pending writes.
     pub fn is_pending(self) -> bool {
-        matches!(self, Self::Log | Self::NextColumn(..) | Self::Latest(_))
+        matches!(self, Self::Log | Self::Cursors | Self::NextColumn(..) | Self::Latest(_))
     }
 
     /// The function that it belongs to, if to one alone.
@@ -148,7 +138,8 @@ impl Area {
         use Area::*;
         match self {
             Column(f, _) | Keys(f) | Extents(f) | NextColumn(f, _) | Latest(f) => Some(f),
-            Words | Registers | Literals | Constants | Arguments | Log | Scratch | Recorded => None,
+            Words | Registers | Literals | Constants | Arguments | Log | Cursors | Scratch
+            | Bindings | Recorded => None,
         }
     }
 }

@@ -6,6 +6,7 @@
 mod effects;
 pub(crate) mod helper;
 mod kernel;
+pub mod log;
 mod memory;
 mod operation;
 mod print;
@@ -20,7 +21,7 @@ use smallvec::SmallVec;
 pub use effects::{Access, Effects};
 pub use helper::{Helper, Mark, Operation, Signature};
 pub use kernel::{Kernel, Lanes, Step};
-pub use memory::{Address, Area, Array, Register, log};
+pub use memory::{Address, Area, Array, CHUNK, Register};
 pub use operation::{Binary, Math, Unary};
 pub use verify::verify;
 

@@ -1,12 +1,15 @@
 //! Terms that fold their bindings into one value. Only a collection that is kept gets built.
 
-use rasm_semantics::{Bindings, Builtin, Collection, Kind, Part, TermForm, TermId};
+use rasm_semantics::{
+    Bindings, Builtin, Clause, Collection, Kind, Part, Pattern, TermForm, TermId,
+};
 
 use super::bindings::Demand;
 use super::edit::Edit;
 use super::elements::{Each, Repeats};
+use super::gather::Gathering;
 use super::{Lower, Val};
-use crate::analysis::{Query, Slice};
+use crate::analysis::{Query, Slice, Stage};
 use crate::build::Branching;
 use crate::ir::{Binary, Operand, Var};
 use crate::layout::{Encoding, Form, Ordinal, Tag};
@@ -302,10 +305,41 @@ impl<'a> Lower<'a> {
             ..Demand::new(Part::Term(whole))
         };
         let gathering = self.start_gathering(encoding);
-        self.values_of(bindings, demand, *term, &mut |this, element| {
-            this.gather(&gathering, element)
-        });
+        if self.gather_unions(&gathering, bindings, demand, *term).is_none() {
+            self.values_of(bindings, demand, *term, &mut |this, element| {
+                this.gather(&gathering, element)
+            });
+        }
         self.gathered(&gathering)
+    }
+
+    /// Gathers `{x for …, x in s}` as a union of masks, if each `s` is one.
+    fn gather_unions(
+        &mut self,
+        gathering: &Gathering<'a>,
+        bindings: &'a Bindings,
+        demand: Demand,
+        term: TermId,
+    ) -> Option<()> {
+        let stages = self.stages(bindings, demand.is_ordered);
+        let [ref outer @ .., Stage::Clause(&Clause::Member(Pattern::Bind(variable), domain))] =
+            stages[..]
+        else {
+            return None;
+        };
+        let is_itself =
+            matches!(self.scope.body[term].form, TermForm::Variable(own) if own == variable);
+        (is_itself
+            && matches!(gathering, Gathering::Bits(..))
+            && self.encoding_for(domain).bits().is_some())
+        .then_some(())?;
+        self.satisfy(outer, demand, &mut |this| {
+            let set = this.term(domain);
+            if !this.gather_mask(gathering, set) {
+                this.in_any_order(set, &mut |this, element| this.gather(gathering, element));
+            }
+        });
+        Some(())
     }
 
     /// A slice as an edit of its list, if that is an object. It stops if the slice leaves the list.

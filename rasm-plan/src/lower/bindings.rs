@@ -160,7 +160,17 @@ impl<'a> Lower<'a> {
             _ => Enumeration::Elements,
         };
         let style = self.note(&variables, demand, enumeration);
-        self.walk(narrowed.unwrap_or(source), demand.repeats, demand.is_ordered, style, &mut each);
+        // The elements that were looked up belong to the whole collection, and change with it.
+        let whole: Vals = narrowed.map(|_| source.object()).into_iter().flatten().collect();
+        self.with_live(&whole, |this| {
+            this.walk(
+                narrowed.unwrap_or(source),
+                demand.repeats,
+                demand.is_ordered,
+                style,
+                &mut each,
+            )
+        });
     }
 
     /// In place of a set or a multiset of tuples, one with few elements that lack the bound parts
@@ -333,12 +343,13 @@ impl<'a> Lower<'a> {
         LoopStyle {
             is_done: demand.is_done,
             note: Some(self.unit.notes.len() - 1),
-            changes_state: false,
+            ..LoopStyle::default()
         }
     }
 }
 
-fn variables_of(pattern: &Pattern) -> Vec<VariableId> {
+/// The variables that `pattern` binds, from left to right.
+pub(super) fn variables_of(pattern: &Pattern) -> Vec<VariableId> {
     let mut variables = Vec::new();
     let mut waiting = vec![pattern];
     while let Some(pattern) = waiting.pop() {

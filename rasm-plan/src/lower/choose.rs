@@ -5,32 +5,44 @@
 //! | all of a product of collections | by multiplying | by dividing |
 //! | some of at most 64 combinations of numbers | as the bits of a mask | as the drawn bit |
 //! | some of a larger product of ranges | in one pass | in a second |
-//! | any others | as a list is filled | in the list |
+//! | any others | as they are written down | by position |
 //!
 //! In each case the rule is lowered once and outside the loops, so its updates can wait in variables.
 
 use rasm_semantics::{Bindings, Clause, Collection, Part, Pattern, TermForm, TermId, VariableId};
 use rasm_syntax::deeper;
 
-use super::bindings::Demand;
+use super::bindings::{Demand, variables_of};
+use super::cell::Cell;
 use super::elements::{Repeats, Source};
 use super::value::Vals;
 use super::{Lower, Val};
 use crate::analysis::Query;
 
-use crate::ir::{Binary, Operand, helper};
+use crate::build::Branching;
+use crate::ir::{Area, Array, Binary, Operand, Register, helper};
 use crate::layout::{Encoding, Form, Ordinal, Tag, cells_of};
+
+/// One generator of a product.
+struct Factor<'a> {
+    pattern: &'a Pattern,
+    source: Source<'a>,
+    count: Operand,
+}
+
+/// A pattern that every element of its domain matches, and that domain.
+type Generator<'a> = (&'a Pattern, TermId);
 
 /// What a way of choosing has counted.
 enum Candidates<'a> {
-    /// The collection of each variable, with the number of its elements.
-    Product(Vec<(Source<'a>, Operand)>),
+    /// Independent generators.
+    Product(Vec<Factor<'a>>),
     /// A mask, and the values of each variable. The last varies fastest.
     Mask(Operand, Vec<Ordinal>),
     /// Just their number.
     Counted(Operand),
-    /// A list for each variable, with its value in each binding.
-    Lists(Vec<Source<'a>>),
+    /// Their number, and the encoding of each variable in [`Area::Bindings`].
+    Listed(Operand, Vec<&'a Encoding>),
 }
 
 impl<'a> Lower<'a> {
@@ -42,9 +54,11 @@ impl<'a> Lower<'a> {
         mut arm: impl FnMut(&mut Self, bool),
     ) {
         let demand = Demand::new(whole);
-        let generators = generators(bindings);
+        let generators = self.generators(bindings);
         let variables: Vec<VariableId> = match &generators {
-            Some(generators) => generators.iter().map(|&(variable, _)| variable).collect(),
+            Some(generators) => {
+                generators.iter().flat_map(|&(pattern, _)| variables_of(pattern)).collect()
+            }
             None => bindings.variables.clone(),
         };
         let (has_any, candidates) =
@@ -79,13 +93,13 @@ impl<'a> Lower<'a> {
         &mut self,
         bindings: &'a Bindings,
         demand: Demand,
-        generators: Option<&[(VariableId, TermId)]>,
+        generators: Option<&[Generator<'a>]>,
         variables: &[VariableId],
     ) -> (Operand, Candidates<'a>) {
         let (count, candidates) = match generators {
             Some(generators)
                 if generators.len() == bindings.clauses.len()
-                    && self.are_independent(generators) =>
+                    && self.are_independent(generators, variables) =>
             {
                 self.product(generators)
             }
@@ -100,23 +114,21 @@ impl<'a> Lower<'a> {
                     });
                     (count.operands()[0], Candidates::Counted(count.operands()[0]))
                 } else {
-                    self.lists(bindings, demand, variables)
+                    self.written_down(bindings, demand, variables)
                 }
             }
-            _ => self.lists(bindings, demand, variables),
+            _ => self.written_down(bindings, demand, variables),
         };
         (self.b.is_set(count), candidates)
     }
 
     /// Whether no domain names one of the variables.
-    fn are_independent(&self, generators: &[(VariableId, TermId)]) -> bool {
+    fn are_independent(&self, generators: &[Generator<'a>], variables: &[VariableId]) -> bool {
         let body = self.scope.body;
         generators.iter().skip(1).flat_map(|&(_, domain)| body.parts(Part::Term(domain))).all(
             |part| match part {
                 Part::Term(term) => match body[term].form {
-                    TermForm::Variable(own) => {
-                        generators.iter().all(|&(variable, _)| variable != own)
-                    }
+                    TermForm::Variable(own) => !variables.contains(&own),
                     TermForm::Raise(..) | TermForm::RaiseApply(..) => false,
                     _ => true,
                 },
@@ -126,8 +138,9 @@ impl<'a> Lower<'a> {
     }
 
     /// The values of each variable, if the bindings ascend as their numbers do.
-    fn axes(&mut self, generators: &[(VariableId, TermId)]) -> Option<Vec<Ordinal>> {
-        let axis = |&(variable, domain): &(VariableId, TermId)| {
+    fn axes(&mut self, generators: &[Generator<'a>]) -> Option<Vec<Ordinal>> {
+        let axis = |&(pattern, domain): &Generator| {
+            let &Pattern::Bind(variable) = pattern else { return None };
             let is_set =
                 matches!(self.encoding_for(domain).form, Form::Collection(Collection::Set, _));
             self.inferred(Query::Variable(self.scope.function, variable))
@@ -137,16 +150,16 @@ impl<'a> Lower<'a> {
         generators.iter().map(axis).collect()
     }
 
-    fn product(&mut self, generators: &[(VariableId, TermId)]) -> (Operand, Candidates<'a>) {
+    fn product(&mut self, generators: &[Generator<'a>]) -> (Operand, Candidates<'a>) {
         let mut factors = Vec::new();
         let mut product = Operand::Int(1);
-        for &(_, domain) in generators {
+        for &(pattern, domain) in generators {
             let collection = self.term(domain);
             let source = self.source(collection);
             let source = self.without_repeats(source);
             let count = self.positions(source);
             product = self.b.binary(Binary::CheckedMultiply, product, count);
-            factors.push((source, count));
+            factors.push(Factor { pattern, source, count });
         }
         (product, Candidates::Product(factors))
     }
@@ -174,31 +187,50 @@ impl<'a> Lower<'a> {
         self.b.get(mask)
     }
 
-    fn lists(
+    /// Writes the words of each binding to [`Area::Bindings`]. No other `choose` can disturb them,
+    /// since its guard has only terms, and its rule runs after they have been read.
+    fn written_down(
         &mut self,
         bindings: &'a Bindings,
         demand: Demand,
         variables: &[VariableId],
     ) -> (Operand, Candidates<'a>) {
-        let start = |&variable: &VariableId| {
-            let element = self.inferred(Query::Variable(self.scope.function, variable));
-            self.start_gathering(self.keep(Encoding::collection(Collection::List, element.clone())))
-        };
-        let gatherings: Vec<_> = variables.iter().map(start).collect();
+        let encoding_of =
+            |&variable: &VariableId| self.inferred(Query::Variable(self.scope.function, variable));
+        let encodings: Vec<&Encoding> = variables.iter().map(encoding_of).collect();
         let count = self.b.var_with(Operand::ZERO);
         self.enumerate(bindings, Demand { is_ordered: true, ..demand }, &mut |this| {
-            variables
-                .iter()
-                .zip(&gatherings)
-                .for_each(|(&variable, own)| this.gather(own, this.variable(variable)));
+            let mut words = Vec::new();
+            for (&variable, &encoding) in variables.iter().zip(&encodings) {
+                let own = this.words_of(this.variable(variable), encoding);
+                words.extend(this.lasting(&own, encoding));
+            }
+            let before = this.b.get(count);
+            let start = this.b.binary(Binary::Multiply, before, Operand::index(words.len()));
+            let end = this.b.binary(Binary::Add, start, Operand::index(words.len()));
+            let length = this.b.load(Register::BindingsLength);
+            let is_full = this.b.binary(Binary::Less, length, end);
+            this.when(is_full, |this| _ = this.call(helper::grow_bindings(end)));
+            for (offset, &word) in words.iter().enumerate().rev() {
+                this.b.store(Array::of_words(Area::Bindings, 0).at(start).plus(offset), word);
+            }
             this.b.update(count, Binary::Add, 1);
         });
-        let source = |gathering| {
-            let list = self.gathered(gathering);
-            self.source(list)
+        let count = self.b.get(count);
+        (count, Candidates::Listed(count, encodings))
+    }
+
+    /// The values of the binding that was written down at `position`.
+    fn read_back(&mut self, position: Operand, encodings: &[&'a Encoding]) -> Vals<'a> {
+        let width: usize = encodings.iter().map(|encoding| encoding.width()).sum();
+        let start = self.b.binary(Binary::Multiply, position, Operand::index(width));
+        let mut next = Array::of_words(Area::Bindings, 0).at(start);
+        let read = |&encoding: &&'a Encoding| {
+            let cell = Cell::of_words(encoding, next);
+            next = next.plus(encoding.width());
+            self.value_in(&cell)
         };
-        let lists = gatherings.iter().map(source).collect();
-        (self.b.get(count), Candidates::Lists(lists))
+        encodings.iter().map(read).collect()
     }
 
     /// The value of each variable in a binding that is drawn from `candidates`, which has one.
@@ -211,17 +243,22 @@ impl<'a> Lower<'a> {
     ) -> Vals<'a> {
         match candidates {
             Candidates::Product(factors) => {
-                let counts: Vec<Operand> = factors.iter().map(|&(_, count)| count).collect();
+                let counts: Vec<Operand> = factors.iter().map(|factor| factor.count).collect();
                 let product = counts.iter().fold(Operand::Int(1), |all, &count| {
                     self.b.binary(Binary::Multiply, all, count)
                 });
                 let position = self.call(helper::draw(product));
                 let digits = self.digits(position, &counts);
-                factors
-                    .iter()
-                    .zip(digits)
-                    .map(|(&(source, _), digit)| self.nth(source, digit))
-                    .collect()
+                let mut values = Vals::new();
+                for (factor, digit) in factors.iter().zip(digits) {
+                    let element = self.nth(factor.source, digit);
+                    match factor.pattern {
+                        Pattern::Tuple(parts) => values
+                            .extend((0..parts.len()).map(|position| self.field(element, position))),
+                        _ => values.push(element),
+                    }
+                }
+                values
             }
             Candidates::Mask(mask, axes) => {
                 let position = self.call(helper::draw_bit(*mask));
@@ -239,10 +276,9 @@ impl<'a> Lower<'a> {
                 let position = self.call(helper::draw(*count));
                 self.binding_at(position, bindings, demand, variables)
             }
-            Candidates::Lists(lists) => {
-                let count = lists.first().map_or(Operand::Int(1), |&list| self.positions(list));
-                let position = self.call(helper::draw(count));
-                lists.iter().map(|&list| self.nth(list, position)).collect()
+            Candidates::Listed(count, encodings) => {
+                let position = self.call(helper::draw(*count));
+                self.read_back(position, encodings)
             }
         }
     }
@@ -292,18 +328,28 @@ impl<'a> Lower<'a> {
             |var| Val::Ordinal { tag: Tag::Int, number: self.b.get(var), defined: Operand::TRUE };
         numbers.into_iter().map(value).collect()
     }
-}
 
-/// Each variable with its domain, in their order, if all clauses but the tests are such.
-fn generators(bindings: &Bindings) -> Option<Vec<(VariableId, TermId)>> {
-    let generator = |clause: &Clause| match *clause {
-        Clause::Member(Pattern::Bind(variable), domain) => Some((variable, domain)),
-        _ => None,
-    };
-    bindings
-        .clauses
-        .iter()
-        .filter(|clause| !matches!(clause, Clause::Test(_)))
-        .map(generator)
-        .collect()
+    /// The generators in their order, if every clause but the tests is one.
+    fn generators(&mut self, bindings: &'a Bindings) -> Option<Vec<Generator<'a>>> {
+        let generator = |clause: &'a Clause| match clause {
+            Clause::Member(pattern, domain) if self.always_matches(pattern, *domain) => {
+                Some((pattern, *domain))
+            }
+            _ => None,
+        };
+        bindings
+            .clauses
+            .iter()
+            .filter(|clause| !matches!(clause, Clause::Test(_)))
+            .map(generator)
+            .collect()
+    }
+
+    fn always_matches(&mut self, pattern: &Pattern, domain: TermId) -> bool {
+        let Pattern::Tuple(patterns) = pattern else { return matches!(pattern, Pattern::Bind(_)) };
+        let Form::Collection(_, element) = &self.encoding_for(domain).form else { return false };
+        patterns.iter().all(|own| matches!(own, Pattern::Bind(_)))
+            && !element.is_optional
+            && matches!(&element.form, Form::Tuple(parts) if parts.len() == patterns.len())
+    }
 }

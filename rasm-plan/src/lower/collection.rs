@@ -2,19 +2,13 @@
 
 use rasm_semantics::{Builtin, Collection};
 
-use super::edit::{Edit, Elements, HEAVIEST_LAZY};
+use super::edit::{Edit, HEAVIEST_LAZY};
 use super::elements::{Repeats, Source};
 use super::fit::Contents;
 use super::{Lower, Val};
 use crate::build::Interval;
 use crate::ir::{Binary, Operand, Unary, helper};
 use crate::layout::{Encoding, Form, Ordinal, Tag};
-
-/// A collection that is being built element by element.
-pub(super) enum Gathering<'a> {
-    Bits(Ordinal, crate::ir::Var),
-    Object(Collection, Elements<'a>, Operand),
-}
 
 impl<'a> Lower<'a> {
     /// A tuple, list, set or multiset that is written out.
@@ -109,7 +103,7 @@ impl<'a> Lower<'a> {
             {
                 self.edited(first, &[Edit::RemoveAll(other)])
             }
-            (Intersect, Set, &[other]) if other.sort() == Some(sort) => {
+            (Intersect, Set | Multiset, &[other]) if other.sort() == Some(sort) => {
                 self.intersection(first, other)?
             }
             (ToList, ..) => self.with_sort(first, List),
@@ -304,6 +298,7 @@ impl<'a> Lower<'a> {
         if self.is_long_range(first) || self.is_long_range(second) {
             return None;
         }
+        let sort = first.sort()?;
         let defined = self.are_defined(&[first, second]);
         let [first, second] = [first, second].map(|set| self.materialised(set));
         if let (Val::Bits { of, mask, .. }, other) | (other, Val::Bits { of, mask, .. }) =
@@ -319,12 +314,7 @@ impl<'a> Lower<'a> {
             let [first, second] =
                 [first, second].map(|set| this.coerce(set, encoding).operands()[0]);
             let handle = this.call(helper::intersect(first, second));
-            Val::Object {
-                sort: Collection::Set,
-                element: &encoding.parts()[0],
-                handle,
-                defined: Operand::TRUE,
-            }
+            Val::Object { sort, element: &encoding.parts()[0], handle, defined: Operand::TRUE }
         }))
     }
 
@@ -341,47 +331,5 @@ impl<'a> Lower<'a> {
         let gathered = self.gathered(&gathering);
         let defined = self.is_defined(collection);
         self.only_if(gathered, defined)
-    }
-
-    /// Starts on a collection in `encoding`, which is that of one.
-    pub(super) fn start_gathering(&mut self, encoding: &'a Encoding) -> Gathering<'a> {
-        let Form::Collection(sort, element) = &encoding.form else {
-            unreachable!("only a collection is gathered")
-        };
-        if let Some(of) = encoding.bits() {
-            self.note_unchecked(of.count() as u64 + 1);
-            return Gathering::Bits(of, self.b.var_with(Operand::ZERO));
-        }
-        Gathering::Object(
-            *sort,
-            Elements { encoding: element, declared: None },
-            self.new_collection(encoding),
-        )
-    }
-
-    /// Adds an element. It stops if the encoding does not hold that.
-    pub(super) fn gather(&mut self, gathering: &Gathering<'a>, element: Val<'a>) {
-        match gathering {
-            &Gathering::Bits(of, mask) => {
-                let [bit, has_one] = self.bit_of(element, of);
-                self.b.check(has_one);
-                self.b.update(mask, Binary::Or, bit);
-            }
-            Gathering::Object(_, elements, handle) => {
-                let words = self.element_words(element, elements);
-                self.call(helper::add(*handle, &words));
-            }
-        }
-    }
-
-    pub(super) fn gathered(&mut self, gathering: &Gathering<'a>) -> Val<'a> {
-        match *gathering {
-            Gathering::Bits(of, mask) => {
-                Val::Bits { of, mask: self.b.get(mask), defined: Operand::TRUE }
-            }
-            Gathering::Object(sort, ref elements, handle) => {
-                Val::Object { sort, element: elements.encoding, handle, defined: Operand::TRUE }
-            }
-        }
     }
 }

@@ -36,6 +36,7 @@ pub(super) enum Edit<'a> {
 /// The elements of a collection that is being edited.
 #[derive(Clone)]
 pub(super) struct Elements<'a> {
+    pub(super) sort: Collection,
     pub(super) encoding: &'a Encoding,
     /// Their type, if the encoding holds more than that does.
     pub(super) declared: Option<Declared<'a>>,
@@ -146,7 +147,7 @@ impl<'a> Lower<'a> {
             (_, Some(original)) => self.call(helper::copy(original)),
             (_, None) => self.new_collection(encoding),
         };
-        let elements = Elements { encoding: element, declared: None };
+        let elements = Elements { sort: *sort, encoding: element, declared: None };
         for &edit in edits {
             self.operations(edit, &elements, &mut |this, operation, words| match operation {
                 Operation::Add => _ = this.call(helper::add(handle, words)),

@@ -46,6 +46,14 @@ pub(super) enum Source<'a> {
     },
 }
 
+impl<'a> Source<'a> {
+    /// Its object as a value, if it is one.
+    pub(super) fn object(self) -> Option<Val<'a>> {
+        let Self::Object { sort, element, handle } = self else { return None };
+        Some(Val::Object { sort, element, handle, defined: Operand::TRUE })
+    }
+}
+
 /// What runs for an element.
 pub(super) type Each<'e, 'a> = &'e mut dyn FnMut(&mut Lower<'a>, Val<'a>);
 
@@ -240,9 +248,9 @@ impl<'a> Lower<'a> {
             }
             Source::Object { sort, element, handle } => {
                 let open = self.b.open();
-                let whole = Val::Object { sort, element, handle, defined: Operand::TRUE };
+
                 let ((), effects) = self.observing(Effects::empty(), |this| {
-                    this.with_live(&[whole], |this| {
+                    this.with_live(source.object().as_slice(), |this| {
                         this.walk_entries(sort, element, handle, repeats, style, each)
                     });
                 });
@@ -268,19 +276,24 @@ impl<'a> Lower<'a> {
         each: Each<'_, 'a>,
     ) {
         let count = self.b.length(handle);
-        self.counted(Operand::ZERO, count, style, &mut |this, position| {
-            let value = this.entry(sort, element, handle, position);
-            if sort != Collection::Multiset || repeats != Repeats::Each {
-                return each(this, value);
-            }
-            let times = this.entry_word(sort, element, handle, position, element.width());
-            this.counted(
-                Operand::ZERO,
-                times,
-                LoopStyle { note: None, ..style },
-                &mut |this, _| each(this, value),
-            );
-        });
+        self.counted(
+            Operand::ZERO,
+            count,
+            LoopStyle { is_over_memory: true, ..style },
+            &mut |this, position| {
+                let value = this.entry(sort, element, handle, position);
+                if sort != Collection::Multiset || repeats != Repeats::Each {
+                    return each(this, value);
+                }
+                let times = this.entry_word(sort, element, handle, position, element.width());
+                this.counted(
+                    Operand::ZERO,
+                    times,
+                    LoopStyle { note: None, ..style },
+                    &mut |this, _| each(this, value),
+                );
+            },
+        );
     }
 
     /// Runs `each` for the elements of a collection, in their order and with their repeats.

@@ -115,7 +115,8 @@ impl<'a> Lower<'a> {
     pub(super) fn converted(&mut self, value: Val<'a>, to: &'a Encoding) -> (Operand, Val<'a>) {
         let from = self.encoding_of(value).settled().erased();
         let from = self.keep(from);
-        if *from == Encoding::TAGGED && value.tag().is_some() {
+        let is_boxing = *to == Encoding::TAGGED && matches!(value, Val::Tuple { .. });
+        if is_boxing || *from == Encoding::TAGGED && value.tag().is_some() {
             return self.converted_by_parts(value, to);
         }
         let words = self.words_of(value, from);
@@ -126,7 +127,7 @@ impl<'a> Lower<'a> {
         (self.b.is_set(fits), self.decoded(to, &results))
     }
 
-    /// Boxes a tuple that is too wide for any encoding of tuples.
+    /// Fits a tuple by boxing it first.
     fn converted_by_parts(&mut self, tuple: Val<'a>, to: &'a Encoding) -> (Operand, Val<'a>) {
         let parts = self.all_tagged(&tuple.parts());
         let boxed = self.call(helper::box_tuple(&parts));

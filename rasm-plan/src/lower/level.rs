@@ -17,12 +17,10 @@ use super::Lower;
 use super::cell::Cell;
 use crate::analysis::{Sharing, Summary};
 use crate::build::{Branching, Interval};
-use crate::ir::{Address, Area, Array, Binary, Effects, Mark, Operand, Ty, Var, helper, log};
-use crate::layout::{Element, Shape};
+use crate::ir::{Mark, Operand, Register, Ty, Var, helper};
+use crate::layout::Shape;
 use crate::{Method, Pass};
 
-/// The most terms and rules of a closed level.
-pub(super) const LARGEST_CLOSED: u64 = 1500;
 /// Each site of a function is compared with those before it.
 const MOST_SITES: usize = 16;
 
@@ -55,8 +53,10 @@ pub(super) struct Site<'a> {
 /// How a commit lets itself be undone.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Saving {
-    /// Each cell is saved where this holds.
-    When(Operand),
+    /// Each cell is saved.
+    Always,
+    /// Each cell is saved if the host asks what the step changes.
+    IfObserved,
     /// Each cell is saved once in the sequence.
     Once,
 }
@@ -68,10 +68,6 @@ impl Level<'_> {
 
     pub(super) fn has_sites(&self, function: FunctionId) -> bool {
         self.index_of(function).is_some()
-    }
-
-    pub(super) fn has_any_site(&self) -> bool {
-        self.sites.iter().any(|(_, sites)| !sites.is_empty())
     }
 
     fn index_of(&self, function: FunctionId) -> Option<usize> {
@@ -87,7 +83,7 @@ impl<'a> Lower<'a> {
     }
 
     /// Whether the commit has nothing to do for `function` but to store words.
-    fn is_plain(&mut self, function: FunctionId) -> bool {
+    pub(super) fn is_plain(&mut self, function: FunctionId) -> bool {
         !self.layout(function).encoding.has_collection()
             && self
                 .strategy(function)
@@ -220,40 +216,16 @@ impl<'a> Lower<'a> {
     /// Stores the value of each site of `level`.
     pub(super) fn commit_sites(&mut self, level: &Level<'a>, saving: Saving) {
         self.for_used_sites(level, |this, function, position, site| {
-            let is_due = match saving {
-                Saving::When(condition) => condition,
-                Saving::Once => this.is_unsaved(function, position),
-            };
-            this.when(is_due, |this| _ = this.call(helper::save(function, position)));
+            match saving {
+                Saving::Always => this.save(function, position),
+                Saving::IfObserved => {
+                    let is_observed = this.b.load(Register::Observed);
+                    let is_observed = this.b.is_set(is_observed);
+                    this.when(is_observed, |this| _ = this.call(helper::save(function, position)));
+                }
+                Saving::Once => this.save_once(function, position),
+            }
             this.copy(&site.next, &this.stored_cell(function, position));
         });
-    }
-
-    /// Whether the log has no record of a cell since the innermost hidden sequence began.
-    fn is_unsaved(&mut self, function: FunctionId, position: Operand) -> Operand {
-        let len = self.layout(function).cells().unwrap_or(1);
-        let array = Array {
-            area: Area::Latest(function),
-            element: Element::U32,
-            len,
-            bounds: Element::U32.bounds(),
-        };
-        let latest = self.b.load(array.at(position));
-        let start = self.b.load(Address::word(Area::Log, log::SEQUENCE));
-        self.b.binary(Binary::Less, latest, start)
-    }
-
-    /// The position after the last record of the log.
-    pub(super) fn log_top(&mut self) -> Operand {
-        self.b.load(Address::word(Area::Log, log::TOP))
-    }
-
-    /// Applies what code with `effects` has logged since the top was at `from`.
-    pub(super) fn commit_log(&mut self, from: Operand, effects: Effects) {
-        if effects.contains(Effects::LOGS) {
-            let top = self.log_top();
-            let has_any = self.b.binary(Binary::NotEqual, top, from);
-            self.when(has_any, |this| _ = this.call(helper::commit(from)));
-        }
     }
 }

@@ -5,6 +5,7 @@ use rasm_syntax::deeper;
 
 use super::bindings::{Demand, Visit};
 use super::fit::Contents;
+use super::loops::LoopStyle;
 use super::value::Vals;
 use super::{Lower, Val};
 use crate::Enumeration;
@@ -177,6 +178,7 @@ impl<'a> Lower<'a> {
             demand,
             Enumeration::Rows { function, is_indexed, is_sorted, is_join },
         );
+        let style = LoopStyle { is_over_memory: true, ..style };
         self.when(fits, |this| {
             if !is_indexed && !is_sorted {
                 let count = this.call(helper::row_count(function));

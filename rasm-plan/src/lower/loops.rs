@@ -10,6 +10,8 @@ use crate::ir::{Binary, Loop, Operand, Var};
 
 /// The most iterations that are paid for at once.
 const LONGEST_RUN: i64 = 1 << 22;
+/// A search of so few iterations pays for all of them, which spares it the counting.
+const SHORT_SEARCH: u64 = 16;
 /// Compile time grows with the cube of how deeply loops nest. A step that gets deeper than this
 /// within one routine is left to the interpreter.
 const DEEPEST_LOOP: usize = 32;
@@ -22,6 +24,8 @@ pub(super) struct LoopStyle {
     pub(super) note: Option<usize>,
     /// See [`Loop::changes_state`].
     pub(super) changes_state: bool,
+    /// Whether it has an iteration for each of some things in memory, and so cannot be very long.
+    pub(super) is_over_memory: bool,
 }
 
 /// The loops around a point of a routine.
@@ -97,29 +101,45 @@ impl<'a> Lower<'a> {
         body: Iteration<'_, 'a>,
     ) {
         let trips = self.most_trips(from, to);
+        let is_one_run = trips <= LONGEST_RUN as u64 || style.is_over_memory;
         self.nested(trips, |this| match style.is_done {
             _ if trips == 0 => {}
-            Some(is_done) => this.until(from, to, style, is_done, body),
-            None if trips <= LONGEST_RUN as u64 => this.run(from, to, style, body),
+            Some(is_done) => this.until(from, to, style, is_done, is_one_run, body),
+            None if is_one_run => this.run(from, to, style, body),
             None => this.in_runs(from, to, style, body),
         });
     }
 
-    /// A search pays as it goes, since it may end long before its range does.
+    /// A search may end long before its range does, so it pays for the iterations that it took: at
+    /// its end if it `is_one_run`, and else as it goes.
     fn until(
         &mut self,
         from: Operand,
         to: Operand,
         style: LoopStyle,
         is_done: Var,
+        is_one_run: bool,
         body: Iteration<'_, 'a>,
     ) {
+        let trips = self.most_trips(from, to);
+        let reached = self.b.var_with(from);
         self.bare_loop(from, to, style, &mut |this, index| {
-            this.charge(Operand::Int(1));
+            if !is_one_run {
+                this.charge(Operand::Int(1));
+            }
+            let next = this.b.binary(Binary::Add, index, 1);
+            this.b.set(reached, next);
             this.iteration(index, body);
             let is_done = this.b.get(is_done);
             this.b.break_if(is_done);
         });
+        if trips <= SHORT_SEARCH {
+            self.pay(Operand::Int(trips as i64));
+        } else if is_one_run {
+            let reached = self.b.get(reached);
+            let taken = self.b.binary(Binary::Subtract, reached, from);
+            self.charge(taken);
+        }
     }
 
     /// The number of indexes from `from` up to `to`.

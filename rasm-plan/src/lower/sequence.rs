@@ -5,20 +5,23 @@
 //! end of the sequence where the rules beside it must not see it: see [`placement`](super::placement).
 //!
 //! A small sequence holds its scalars in variables, without the bounds of their types, and at its
-//! end makes one update of each that it has changed.
+//! end makes one update of each that it has changed. A function of which it uses only one location
+//! counts as a scalar.
 
 use std::mem;
 
+use hashbrown::HashMap;
 use rasm_semantics::{Builtin, Family, FunctionId, Operator, Part, RuleId, TermId};
 
 use super::cell::Cell;
-use super::level::{LARGEST_CLOSED, Level, Saving};
+use super::level::{Level, Saving};
 use super::loops::LoopStyle;
+use super::value::Vals;
 use super::{Lower, Val};
-use crate::analysis::{Sharing, Summary};
+use crate::analysis::{Invariant, LARGEST_CLOSED, Sharing, Summary};
 use crate::build::Branching;
 use crate::ir::{Binary, Effects, Mark, Operand, Register, Var, helper};
-use crate::layout::{Form, Tag};
+use crate::layout::{Form, Shape, Tag};
 use crate::{FallbackCause, Pass};
 
 /// The rounds of a `while` that are paid for at once. It is a power of two.
@@ -105,7 +108,8 @@ impl<'a> Lower<'a> {
     }
 
     fn sequence(&mut self, whole: RuleId, lower: impl FnOnce(&mut Self, &Parts)) {
-        let whole = Part::Rule(whole);
+        let rule = whole;
+        let whole = Part::Rule(rule);
         let summary = self.summary(whole);
         if let Some(cause) = self.obstacle(&summary) {
             self.interpret(whole, cause);
@@ -116,15 +120,27 @@ impl<'a> Lower<'a> {
         let mut parts =
             Parts { is_closed: is_small || self.here.level.is_closed(), ..Parts::default() };
         let current = self.here.current.clone();
+        let mut locations =
+            if is_small { self.sole_locations(rule, &summary) } else { HashMap::new() };
+        // The scalars, and what a sequence around this one holds as scalars.
+        let held = summary
+            .targets
+            .iter()
+            .filter(|&own| current.contains_key(own) || self.layout(*own).shape == Shape::Scalar);
+        locations.extend(held.map(|&function| (function, None)));
         let mut in_store = Vec::new();
         for &function in &summary.targets {
             if self.is_passed_on(function, &summary) {
                 parts.passed_on.push(function);
             } else if parts.is_closed
-                && self.is_plain_scalar(function)
+                && self.is_plain(function)
                 && !summary.remote_reads.has(function)
+                && let Some(arguments) = locations.get(&function)
             {
-                let copy = self.unbounded_copy(function);
+                let position = arguments
+                    .as_ref()
+                    .map_or(Operand::ZERO, |own| self.cell_to_read(function, own));
+                let copy = self.unbounded_copy(function, position);
                 self.here.current.insert(function, copy);
                 parts.scalars.push((function, self.b.var_with(Operand::ZERO)));
             } else {
@@ -147,8 +163,42 @@ impl<'a> Lower<'a> {
         for (function, marks) in parts.scalars {
             let marks = self.b.get(marks);
             let was_written = self.b.is_set(marks);
-            self.when(was_written, |this| this.conclude(function, &last[&function], marks));
+            self.when(was_written, |this| {
+                let arguments = locations[&function].as_ref();
+                let position =
+                    arguments.map_or(Operand::ZERO, |own| this.cell_to_update(function, own));
+                this.conclude(function, position, &last[&function], marks);
+            });
         }
+    }
+
+    /// The arguments of each function of which a small sequence uses only one location.
+    fn sole_locations(
+        &mut self,
+        sequence: RuleId,
+        summary: &Summary,
+    ) -> HashMap<FunctionId, Option<Vals<'a>>> {
+        let found = self.plan.locator().sole_locations(
+            self.scope.function,
+            self.scope.body,
+            sequence,
+            summary,
+        );
+        let mut locations = HashMap::new();
+        for (function, location) in
+            summary.targets.iter().filter_map(|own| Some((*own, found.get(own)?)))
+        {
+            let value = |argument: &Invariant| {
+                let value = match argument {
+                    Invariant::Variable(variable) => self.variable(*variable),
+                    Invariant::Constant(value) => self.immediate(value).unwrap_or(Val::Undef),
+                    Invariant::Scalar(scalar) => self.read(*scalar, &[]),
+                };
+                self.force(value)
+            };
+            locations.insert(function, Some(location.iter().map(value).collect()));
+        }
+        locations
     }
 
     /// Whether `function` is a double that a sequence only accumulates. The order of such updates
@@ -162,8 +212,8 @@ impl<'a> Lower<'a> {
     }
 
     /// Variables with the present value of a scalar. An integer may leave its range between two parts.
-    fn unbounded_copy(&mut self, function: FunctionId) -> Cell<'a> {
-        let cell = self.cell(function, Operand::ZERO);
+    fn unbounded_copy(&mut self, function: FunctionId, position: Operand) -> Cell<'a> {
+        let cell = self.cell(function, position);
         if !matches!(cell.encoding.form, Form::Ordinal(of) if of.tag == Tag::Int) {
             return self.copy_of(&cell);
         }
@@ -176,7 +226,7 @@ impl<'a> Lower<'a> {
 
     /// Runs one part, and applies its updates.
     fn next_part(&mut self, rule: RuleId, parts: &Parts) {
-        let from = self.log_top();
+        let start = self.level_start();
         let (level, effects) = self.observing(Effects::LOGS, |this| {
             if !parts.is_closed {
                 return this.at_level(Level::default(), |this| this.rule(rule));
@@ -188,7 +238,7 @@ impl<'a> Lower<'a> {
                 parts.scalars.iter().map(|&(own, _)| own).filter(is_updated).collect();
             this.closed_level(&summary, &scalars, &parts.passed_on, |this| this.rule(rule))
         });
-        self.commit_log(from, effects);
+        self.commit_log(start, effects);
         self.commit_sites(&level, Saving::Once);
         for &(function, marks) in &parts.scalars {
             let Some(slot) = level.slots.get(&function) else { continue };
@@ -199,22 +249,28 @@ impl<'a> Lower<'a> {
     }
 
     /// Makes one update of all that the parts did to a scalar, given its `last` value and their `marks`.
-    fn conclude(&mut self, function: FunctionId, last: &Cell<'a>, marks: Operand) {
+    fn conclude(
+        &mut self,
+        function: FunctionId,
+        position: Operand,
+        last: &Cell<'a>,
+        marks: Operand,
+    ) {
         let last = self.value_in(last);
         let Some(Sharing::Family(family)) =
             self.strategy(function).filter(|own| own.may_meet).map(|own| own.sharing)
         else {
-            return self.assign(function, Operand::ZERO, last, Mark::ASSIGNED);
+            return self.assign(function, position, last, Mark::ASSIGNED);
         };
         let assigned = self.b.binary(Binary::And, marks, Mark::ASSIGNED);
         let is_assigned = self.b.is_set(assigned);
         self.branch(is_assigned, |this, is_assigned| {
             let (builtin, operand) = match family {
                 _ if is_assigned => {
-                    return this.assign(function, Operand::ZERO, last, Mark::ASSIGNED);
+                    return this.assign(function, position, last, Mark::ASSIGNED);
                 }
                 Family::Additive if this.is_integer(function) => {
-                    let old = this.value_at(function, Operand::ZERO);
+                    let old = this.value_at(function, position);
                     (Builtin::Add, this.apply(Builtin::Subtract, &[last, old]))
                 }
                 // With these, taking the old value in twice changes nothing.
@@ -224,9 +280,9 @@ impl<'a> Lower<'a> {
                 }
                 Family::Growing if last.tag().is_some() => (Builtin::Union, last),
                 // What other operators were given cannot be told from their result.
-                _ => return this.assign(function, Operand::ZERO, last, Mark::EXCLUSIVE),
+                _ => return this.assign(function, position, last, Mark::EXCLUSIVE),
             };
-            this.share(function, Operand::ZERO, Operator::Builtin(builtin), &[operand]);
+            this.share(function, position, Operator::Builtin(builtin), &[operand]);
         });
     }
 }

@@ -23,14 +23,27 @@ impl<'a> Lower<'a> {
         if let Some(row) = self.row_at_hand(function, arguments) {
             return self.value_at(function, row);
         }
+        let Position { cell, fits } = self.locate(function, arguments);
+        let value = self.value_at(function, cell);
+        let exists = match (&self.layout(function).shape, self.program[function].initial()) {
+            (Shape::Scalar | Shape::Dense(_), _) => fits,
+            // Outside the domain all is `undef`, so that matters only to another initial value.
+            (_, Some(Initial::Uniform(Value::Undef))) => Operand::TRUE,
+            _ => self.are_in_domain(function, arguments),
+        };
+        self.only_if(value, exists)
+    }
+
+    /// The cell that has the value of a location, if that is in the domain.
+    pub(super) fn cell_to_read(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Operand {
+        self.locate(function, arguments).cell
+    }
+
+    fn locate(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Position {
         let layout = self.layout(function);
         let (Position { cell, fits }, elsewhere) = match &layout.shape {
-            Shape::Scalar => return self.value_at(function, Operand::ZERO),
-            Shape::Dense(axes) => {
-                let Position { cell, fits } = self.locate_in_array(axes, arguments);
-                let value = self.value_at(function, cell);
-                return self.only_if(value, fits);
-            }
+            Shape::Scalar => return Position { cell: Operand::ZERO, fits: Operand::TRUE },
+            Shape::Dense(axes) => return self.locate_in_array(axes, arguments),
             Shape::Window(axes) => {
                 (self.locate_in_array(axes, arguments), layout.cells().unwrap_or(1) - 1)
             }
@@ -39,14 +52,7 @@ impl<'a> Lower<'a> {
                 (Position { cell: self.find(function, arguments, &key), fits }, 0)
             }
         };
-        let cell = self.b.select(fits, cell, Operand::index(elsewhere));
-        let value = self.value_at(function, cell);
-        // Outside the domain all is `undef`, so that matters only to another initial value.
-        if matches!(self.program[function].initial(), Some(Initial::Uniform(Value::Undef))) {
-            return value;
-        }
-        let exists = self.are_in_domain(function, arguments);
-        self.only_if(value, exists)
+        Position { cell: self.b.select(fits, cell, Operand::index(elsewhere)), fits }
     }
 
     pub(super) fn value_at(&mut self, function: FunctionId, position: Operand) -> Val<'a> {
@@ -159,7 +165,12 @@ impl<'a> Lower<'a> {
     }
 
     /// In place of `words`, those that all equal values have, provided that `condition` holds.
-    fn interned(&mut self, words: &[Operand], encoding: &Encoding, condition: Operand) -> Contents {
+    pub(super) fn interned(
+        &mut self,
+        words: &[Operand],
+        encoding: &Encoding,
+        condition: Operand,
+    ) -> Contents {
         let is_loose = self.is_loose(words, encoding);
         let is_needed = self.b.and(condition, is_loose);
         if is_needed == Operand::FALSE {

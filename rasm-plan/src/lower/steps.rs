@@ -10,12 +10,13 @@ use std::mem;
 use rasm_semantics::FunctionId;
 
 use super::cell::Cell;
-use super::level::{LARGEST_CLOSED, Level, Saving};
+use super::level::{Level, Saving};
+use super::log::LevelStart;
 use super::loops::LoopStyle;
 use super::{Arenas, Lower, Scope};
-use crate::analysis::Summary;
+use crate::analysis::{LARGEST_CLOSED, Summary};
 use crate::build::Branching;
-use crate::ir::{Binary, Callee, Effects, Linkage, Mark, Operand, Register, helper, log};
+use crate::ir::{Binary, Callee, Effects, Linkage, Mark, Operand, Register, helper};
 use crate::layout::Tag;
 use crate::{Pass, Plan, Unit};
 
@@ -110,14 +111,9 @@ impl<'a> Lower<'a> {
             let has_any = self.b.is_set(deferred);
             self.when(has_any, |this| this.hand_over(&level, closed));
         }
-        self.commit_log(Operand::index(log::START), effects);
+        self.commit_log(LevelStart::EMPTY, effects);
         let has_invariants = !self.program.statics.invariants.is_empty();
-        if level.has_any_site() {
-            let is_observed = self.b.load(Register::Observed);
-            let is_undoable =
-                if has_invariants { Operand::TRUE } else { self.b.is_set(is_observed) };
-            self.commit_sites(&level, Saving::When(is_undoable));
-        }
+        self.commit_sites(&level, if has_invariants { Saving::Always } else { Saving::IfObserved });
         let scalars = closed.map_or(&[][..], |closed| &closed.scalars);
         let ahead = scalars
             .iter()
@@ -187,15 +183,28 @@ impl<'a> Lower<'a> {
 
     /// Makes ready for the next step, after one whose code has `effects`.
     fn clean_up(&mut self, effects: Effects) {
-        if effects.contains(Effects::DIRTIES) {
-            let dirty = self.b.load(Register::Dirty);
-            let is_dirty = self.b.is_set(dirty);
-            self.when(is_dirty, |this| {
-                let is_wanted = this.call(helper::end_step());
-                let is_wanted = this.b.is_set(is_wanted);
-                this.when(is_wanted, |this| this.b.give(vec![DONE]));
-            });
+        if effects.contains(Effects::DRAWS) {
+            self.call(helper::keep_draws());
         }
+        let dirty = self.b.load(Register::Dirty);
+        let mut is_simple = if effects.intersects(Effects::DIRTIES | Effects::RECORDS) {
+            self.b.equal(dirty, 0)
+        } else {
+            Operand::TRUE
+        };
+        let next_origin = effects.contains(Effects::RECORDS).then(|| {
+            let (has_room, origin) = self.next_origin();
+            is_simple = self.b.and(is_simple, has_room);
+            origin
+        });
+        self.branch(is_simple, |this, is_simple| {
+            if is_simple {
+                return next_origin.into_iter().for_each(|origin| this.clear_log(origin));
+            }
+            let is_wanted = this.call(helper::end_step());
+            let is_wanted = this.b.is_set(is_wanted);
+            this.when(is_wanted, |this| this.b.give(vec![DONE]));
+        });
         if effects.contains(Effects::USES_FUEL) {
             let full = self.b.load(Register::FullFuel);
             self.b.store(Register::Fuel, full);

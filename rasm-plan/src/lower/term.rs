@@ -133,7 +133,20 @@ impl<'a> Lower<'a> {
 
     /// The guard of an `if` or a `while`, which must be `true` or `false`.
     pub(super) fn guard(&mut self, guard: TermId) -> Operand {
-        let value = self.term(guard);
+        let value = match &self.scope.body[guard].form {
+            &TermForm::Apply(builtin @ (Builtin::And | Builtin::Or), ref sides) => {
+                let left = self.term(sides[0]);
+                let [truth, defined] = self.truth(left);
+                // Checked where it is evaluated, the right side need not allow for `undef`.
+                if self.b.known(defined) == Operand::TRUE {
+                    let goes_on = if builtin == Builtin::And { truth } else { self.b.not(truth) };
+                    let decided = Operand::Bool(builtin == Builtin::Or);
+                    return self.operand_if(goes_on, decided, |this| this.guard(sides[1]));
+                }
+                self.connective(builtin, left, |this| this.term(sides[1]))
+            }
+            _ => self.term(guard),
+        };
         let [truth, defined] = self.truth(value);
         self.b.check(defined);
         truth

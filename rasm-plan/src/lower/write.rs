@@ -12,11 +12,12 @@ use super::aggregate::Tally;
 use super::cell::Cell;
 use super::edit::{Edit, Edited, Elements};
 use super::fit::Contents;
+use super::log::EditTarget;
 use super::value::Vals;
 use super::{Lower, Val};
 use crate::analysis::Sharing;
 use crate::build::Branching;
-use crate::ir::{Address, Area, Array, Binary, Effects, Mark, Operand, Register, Var, helper, log};
+use crate::ir::{Binary, Mark, Operand, Operation, Var, helper};
 use crate::layout::{Encoding, Form, Ordinal, Tag};
 use crate::{Method, Pass, Strategy};
 
@@ -36,13 +37,14 @@ struct InPlace<'a> {
     /// The position of its handle among the words of the cell.
     word: usize,
     edited: &'a Edited<'a>,
+    sort: Collection,
     element: &'a Encoding,
     /// Whether it is.
     is_own: Operand,
 }
 
 impl<'a> Lower<'a> {
-    fn native_strategy(&mut self, function: FunctionId) -> Strategy {
+    pub(super) fn native_strategy(&mut self, function: FunctionId) -> Strategy {
         self.strategy(function).expect("only what has a strategy is written natively")
     }
 
@@ -149,38 +151,6 @@ impl<'a> Lower<'a> {
         self.fill(&site.next, &new);
     }
 
-    /// Adds a pending record to the log.
-    pub(super) fn log(
-        &mut self,
-        function: FunctionId,
-        position: Operand,
-        contents: &[Operand],
-        mark: Mark,
-    ) {
-        let encoding = &self.layout(function).encoding;
-        let words = self.integers(contents, encoding);
-        if self.plan.is_marked(function) {
-            self.call(helper::assign(function, position, mark.into(), &words));
-            return;
-        }
-        // No record has to be found again, so this is only a push.
-        let top = self.log_top();
-        let room = self.b.load(Address::word(Area::Log, log::ROOM));
-        let is_full = self.b.binary(Binary::Less, room, top);
-        self.when(is_full, |this| _ = this.call(helper::grow_log()));
-        let record = Array::of_words(Area::Log, 0).at(top);
-        self.b.store(record, log::head(function, words.len(), mark));
-        self.b.store(record.plus(1), position);
-        words
-            .iter()
-            .enumerate()
-            .for_each(|(offset, &word)| self.b.store(record.plus(log::HEADER + offset), word));
-        let end = self.b.binary(Binary::Add, top, Operand::index(log::HEADER + words.len()));
-        self.b.store(Address::word(Area::Log, log::TOP), end);
-        self.b.store(Register::Dirty, 1);
-        self.here.effects |= Effects::LOGS | Effects::DIRTIES;
-    }
-
     /// Assigns a value that has collections. One that is the cell's own, with edits, stays where
     /// it is, and the commit makes the edits.
     fn assign_collections(
@@ -207,14 +177,18 @@ impl<'a> Lower<'a> {
                 let new = this.stored(function, value, encoding);
                 return this.log(function, position, &new, mark);
             }
-            let formed = this.coerce(unedited, encoding);
-            let lasting = this.shared(formed, false);
-            let new = this.contents_of(lasting, encoding);
-            this.log(function, position, &new, Mark::EXCLUSIVE);
-            for own in &in_place {
-                own.edited.edits.iter().for_each(|&edit| {
-                    this.log_edit(function, position, own.word, own.element, edit)
-                });
+            // Where nothing else can come to the cell, the edits say all.
+            let needs_record = encoding.width() > 1 || this.native_strategy(function).may_meet;
+            if needs_record {
+                let formed = this.coerce(unedited, encoding);
+                let lasting = this.shared(formed, false);
+                let new = this.contents_of(lasting, encoding);
+                this.log(function, position, &new, Mark::EXCLUSIVE);
+            }
+            let mark = if needs_record { Mark::empty() } else { Mark::EXCLUSIVE };
+            for &InPlace { word, edited, sort, element, .. } in &in_place {
+                let target = EditTarget { function, position, word, mark };
+                edited.edits.iter().for_each(|&edit| this.log_edit(target, sort, element, edit));
             }
         });
     }
@@ -230,14 +204,14 @@ impl<'a> Lower<'a> {
         in_place: &mut Vec<InPlace<'a>>,
     ) -> Val<'a> {
         match (value, old) {
-            (Val::Edited(edited), Val::Object { element, handle, .. })
+            (Val::Edited(edited), Val::Object { sort, element, handle, .. })
                 if let Val::Object { handle: base, .. } = edited.base
                     && value.sort() == old.sort() =>
             {
                 let is_same = self.b.equal(base, handle);
                 let is_there = self.is_defined(old);
                 let is_own = self.b.all([is_same, is_there, edited.defined]);
-                in_place.push(InPlace { word, edited, element, is_own });
+                in_place.push(InPlace { word, edited, sort, element, is_own });
                 self.defined_if(old, Operand::TRUE)
             }
             (Val::Tuple { parts, defined: Operand::TRUE }, Val::Tuple { parts: olds, .. })
@@ -257,24 +231,20 @@ impl<'a> Lower<'a> {
 
     fn log_edit(
         &mut self,
-        function: FunctionId,
-        position: Operand,
-        word: usize,
+        target: EditTarget,
+        sort: Collection,
         element: &'a Encoding,
         edit: Edit<'a>,
     ) {
-        let declared = if self.is_type_implied(function) {
-            None
-        } else {
-            self.result_type(function).element()
-        };
-        self.operations(
-            edit,
-            &Elements { encoding: element, declared },
-            &mut |this, operation, words| {
-                this.call(helper::edit(function, position, Operand::index(word), operation, words));
-            },
-        );
+        let is_implied = self.is_type_implied(target.function);
+        let declared = if is_implied { None } else { self.result_type(target.function).element() };
+        let elements = Elements { sort, encoding: element, declared };
+        self.operations(edit, &elements, &mut |this, operation, words| {
+            let has_element =
+                matches!(operation, Operation::Add | Operation::Prepend | Operation::Remove);
+            let words = if has_element { this.held(words, &elements) } else { words.into() };
+            this.log_operation(target, operation, &words);
+        });
     }
 
     /// Makes a shared update.
@@ -341,10 +311,7 @@ impl<'a> Lower<'a> {
                     this.stored(function, new, encoding)
                 });
             }
-            _ => {
-                let first = self.call(helper::accumulate(function, position, mark.into()));
-                Cell::of_words(encoding, Array::of_words(Area::Log, 0).at(first))
-            }
+            _ => self.log_shared(function, position, mark),
         };
         let so_far = self.value_in(&next);
         let new = self.combined(so_far, operator, operands);
@@ -394,8 +361,13 @@ impl<'a> Lower<'a> {
             Remove => (Edit::Remove(operand), Mark::SHRUNK),
             _ => (Edit::RemoveAll(operand), Mark::SHRUNK),
         };
-        self.call(helper::accumulate(function, position, mark.into()));
-        self.log_edit(function, position, 0, element, edit);
+        self.log_shared(function, position, mark);
+        self.log_edit(
+            EditTarget { function, position, word: 0, mark: Mark::empty() },
+            *sort,
+            element,
+            edit,
+        );
     }
 
     fn need_buffer(&mut self, function: FunctionId, is_steady: bool) {

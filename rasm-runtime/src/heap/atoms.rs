@@ -1,17 +1,18 @@
 //! Interned strings and symbols.
 
-use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
+use compact_str::CompactString;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use rasm_syntax::Value;
+use rasm_syntax::{Extent, Value};
 
 /// Gives each of some strings, or of some symbols, a position of its own.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Atoms {
-    /// `undef` where the position is free.
-    values: Vec<Value>,
+    /// `None` where the position is free.
+    all: Vec<Option<Atom>>,
     /// Each position in use, with half the hash of its text.
     by_text: HashTable<(u32, u32)>,
     hasher: RandomState,
@@ -22,27 +23,34 @@ pub(super) struct Atoms {
     marks: Vec<bool>,
 }
 
-/// What an atom takes beside its text.
-const ATOM_BYTES: u64 = 96;
-
-fn text_of(atom: &Value) -> Cow<'_, str> {
-    match atom {
-        Value::String(text) => text.as_str().into(),
-        Value::Symbol(symbol) => symbol.name(),
-        _ => "".into(),
-    }
+#[derive(Clone, Debug)]
+struct Atom {
+    text: CompactString,
+    /// A string that only native code sees never gets one, and so needs no allocation if it is short.
+    value: OnceLock<Value>,
+    /// Its parts but for the first, as the limits count them.
+    further_parts: u64,
 }
 
+/// What an atom takes beside its text.
+const ATOM_BYTES: u64 = 128;
+
 /// The hash that the table uses, from the half that it keeps.
-fn spread(half: u32) -> u64 {
+fn widened(half: u32) -> u64 {
     u64::from(half) << 32 | u64::from(half)
+}
+
+impl Atom {
+    fn bytes(&self) -> u64 {
+        ATOM_BYTES + 2 * self.text.len() as u64
+    }
 }
 
 impl Atoms {
     pub(super) fn with_fixed(fixed: impl Iterator<Item = Value>) -> Self {
         let mut atoms = Self::default();
         fixed.for_each(|atom| _ = atoms.add(atom));
-        Self { fixed: atoms.values.len(), ..atoms }
+        Self { fixed: atoms.all.len(), ..atoms }
     }
 
     #[inline]
@@ -50,38 +58,69 @@ impl Atoms {
         self.fixed
     }
 
-    /// The atom at a position, or `undef`.
+    #[inline]
+    fn atom(&self, position: usize) -> Option<&Atom> {
+        self.all.get(position)?.as_ref()
+    }
+
+    /// The value at a position, or `undef`.
     #[inline]
     pub(super) fn get(&self, position: usize) -> &Value {
-        self.values.get(position).unwrap_or(&Value::Undef)
+        self.atom(position)
+            .map_or(&Value::Undef, |atom| atom.value.get_or_init(|| atom.text.as_str().into()))
+    }
+
+    #[inline]
+    pub(super) fn text(&self, position: usize) -> Option<&str> {
+        self.atom(position).map(|atom| atom.text.as_str())
+    }
+
+    #[inline]
+    pub(super) fn further_parts(&self, position: usize) -> u64 {
+        self.atom(position).map_or(0, |atom| atom.further_parts)
     }
 
     #[inline]
     pub(super) fn find(&self, text: &str) -> Option<usize> {
         let half = self.hasher.hash_one(text) as u32;
         let is_it = |&(position, own): &(u32, u32)| {
-            own == half && text_of(&self.values[position as usize]) == text
+            own == half && self.text(position as usize) == Some(text)
         };
-        self.by_text.find(spread(half), is_it).map(|&(position, _)| position as usize)
+        self.by_text.find(widened(half), is_it).map(|&(position, _)| position as usize)
     }
 
-    /// The position of an atom that has none yet, and the memory that it takes.
-    pub(super) fn add(&mut self, atom: Value) -> (usize, u64) {
-        let half = self.hasher.hash_one(&*text_of(&atom)) as u32;
-        let bytes = bytes_of(&atom);
+    /// The position of a string or a symbol that has none yet, and the memory that it takes.
+    pub(super) fn add(&mut self, value: Value) -> (usize, u64) {
+        let text = match &value {
+            Value::String(text) => text.as_str().into(),
+            Value::Symbol(symbol) => symbol.name().into(),
+            _ => CompactString::default(),
+        };
+        self.insert(Atom { text, further_parts: value.extent().size - 1, value: value.into() })
+    }
+
+    /// The same for the string with this text.
+    pub(super) fn add_text(&mut self, text: &str) -> (usize, u64) {
+        let further_parts = Extent::of_text(text.len()).size - 1;
+        self.insert(Atom { text: text.into(), value: OnceLock::new(), further_parts })
+    }
+
+    fn insert(&mut self, atom: Atom) -> (usize, u64) {
+        let half = self.hasher.hash_one(atom.text.as_str()) as u32;
+        let bytes = atom.bytes();
         let position = self.free.pop().unwrap_or_else(|| {
-            self.values.push(Value::Undef);
-            self.values.len() as u32 - 1
+            self.all.push(None);
+            self.all.len() as u32 - 1
         });
-        self.values[position as usize] = atom;
-        self.by_text.insert_unique(spread(half), (position, half), |&(_, half)| spread(half));
+        self.all[position as usize] = Some(atom);
+        self.by_text.insert_unique(widened(half), (position, half), |&(_, half)| widened(half));
         (position as usize, bytes)
     }
 
     pub(super) fn start_marking(&mut self) {
         self.marks.clear();
         self.marks.resize(self.fixed, true);
-        self.marks.resize(self.values.len(), false);
+        self.marks.resize(self.all.len(), false);
     }
 
     #[inline]
@@ -91,28 +130,22 @@ impl Atoms {
 
     /// Frees those without a mark, and gives the memory of the others that are not fixed.
     pub(super) fn sweep(&mut self) -> u64 {
-        let Self { values, by_text, free, marks, fixed, .. } = self;
+        let Self { all, by_text, free, marks, fixed, .. } = self;
         by_text.retain(|&mut (position, _)| marks[position as usize]);
-        values
-            .iter_mut()
+        all.iter_mut()
             .zip(&*marks)
             .filter(|(_, is_marked)| !**is_marked)
-            .for_each(|(atom, _)| *atom = Value::Undef);
-        values
-            .truncate(values.iter().rposition(|atom| !atom.is_undef()).map_or(0, |last| last + 1));
+            .for_each(|(atom, _)| *atom = None);
+        all.truncate(all.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
         free.clear();
         free.extend(
-            (0..values.len() as u32).rev().filter(|&position| values[position as usize].is_undef()),
+            (0..all.len() as u32).rev().filter(|&position| all[position as usize].is_none()),
         );
-        values[*fixed..].iter().filter(|atom| !atom.is_undef()).map(bytes_of).sum()
+        all[*fixed..].iter().flatten().map(Atom::bytes).sum()
     }
 
     /// The number of positions.
     pub(super) fn len(&self) -> usize {
-        self.values.len()
+        self.all.len()
     }
-}
-
-fn bytes_of(atom: &Value) -> u64 {
-    ATOM_BYTES + text_of(atom).len() as u64
 }

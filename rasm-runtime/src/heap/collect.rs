@@ -34,6 +34,7 @@ impl Heap {
     /// Frees all but what `mark_roots` marks. The heap may grow by `room` before it meets the limit on memory.
     pub(crate) fn collect(&mut self, room: u64, mark_roots: impl FnOnce(&mut Marker)) {
         self.temporaries.clear();
+        self.merged = Vec::new();
         self.strings.start_marking();
         self.symbols.start_marking();
         let constants = std::mem::take(&mut self.constants);
@@ -132,6 +133,8 @@ impl Marker<'_> {
 
     fn mark_entries(&mut self) {
         while let Some(handle) = self.waiting.pop() {
+            let groups = self.heap.object(handle).indexes.iter().flat_map(|own| own.groups());
+            groups.collect::<Vec<_>>().into_iter().for_each(|group| self.mark_object(group));
             let object = self.heap.object(handle);
             let Some(native) =
                 object.native.filter(|own| self.heap.formats[own.element].has_references)
@@ -139,7 +142,7 @@ impl Marker<'_> {
                 continue;
             };
             for position in 0..object.entries.count() {
-                let (element, _) = self.heap.entry(handle, position);
+                let (element, _) = self.heap.copied_entry(handle, position);
                 self.mark_value(native.element, &element);
             }
         }

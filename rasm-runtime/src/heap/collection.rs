@@ -1,37 +1,41 @@
-//! Edits and questions of lists, sets and multisets in their native form.
+//! Makes and edits lists, sets and multisets in their native form.
 
 use rasm_plan::ir::Operation;
 use rasm_plan::layout::{Tag, Word};
 use rasm_semantics::Collection;
 use rasm_syntax::Value;
-use smallvec::SmallVec;
 
-use super::entries::Entries;
-use super::object::{Grouping, Native, Ownership};
+use super::entries::Insertion;
+use super::object::{Native, Ownership};
 use super::{FormatForm, FormatId, Handle, Heap, ValueWords};
-use crate::store::selected;
-
-/// A set of so many elements is searched whole for those with some bound parts.
-const LARGEST_SCANNED: usize = 24;
 
 /// What takes an edit back.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Undo {
     /// It changed nothing.
     Nothing,
-    /// Removing its element again, or adding it.
+    /// Removing its element again.
     Remove,
+    /// Adding it again.
     Add,
-    /// Dropping the first or the last element of a list.
+    /// Dropping the first element of a list.
     DropFirst,
+    /// Dropping the last.
     DropLast,
-    /// Putting back the words that a list lost, of which so many were at its front.
-    Restore(ValueWords, usize),
+    /// Putting back the words that a slice has cut off.
+    Restore,
+}
+
+/// The parts and the levels of some elements, as the limits count them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Measure {
+    pub(super) size: u64,
+    pub(super) depth: u32,
 }
 
 impl Heap {
     #[inline]
-    fn native(&self, handle: Handle) -> Native {
+    pub(super) fn native(&self, handle: Handle) -> Native {
         self.object(handle)
             .native
             .expect("native code edits only objects that have their native form")
@@ -59,18 +63,39 @@ impl Heap {
 
     /// The words of the element of one entry, and how often it occurs.
     #[inline]
-    pub(crate) fn entry(&self, handle: Handle, position: usize) -> (ValueWords, i64) {
+    pub(crate) fn entry(&self, handle: Handle, position: usize) -> (&[i64], i64) {
         let entries = &self.object(handle).entries;
-        (ValueWords::from_slice(entries.element(position)), entries.times(position))
+        (entries.element(position), entries.times(position))
+    }
+
+    /// The same, to be used while the heap changes.
+    #[inline]
+    pub(crate) fn copied_entry(&self, handle: Handle, position: usize) -> (ValueWords, i64) {
+        let (element, times) = self.entry(handle, position);
+        (element.iter().copied().collect(), times)
     }
 
     /// A temporary collection without elements.
     #[inline]
     pub(crate) fn new_collection(&mut self, format: FormatId) -> Handle {
-        let handle = self.allocate(Ownership::Temporary);
-        if let FormatForm::Collection(sort, element) = self.formats[format].form {
-            self.start_entries(handle, sort, element);
+        match self.formats[format].form {
+            FormatForm::Collection(sort, element) => {
+                self.new_native(sort, element, Ownership::Temporary)
+            }
+            _ => unreachable!("the plan gives the format of a collection"),
         }
+    }
+
+    /// A compound value without elements.
+    #[inline]
+    pub(super) fn new_native(
+        &mut self,
+        sort: Collection,
+        element: FormatId,
+        ownership: Ownership,
+    ) -> Handle {
+        let handle = self.allocate(ownership);
+        self.start_entries(handle, sort, element);
         handle
     }
 
@@ -93,39 +118,53 @@ impl Heap {
 
     /// Counts what the entries of an object take now.
     #[inline]
-    fn account(&mut self, handle: Handle) {
+    pub(super) fn account(&mut self, handle: Handle) {
         let object = &mut self.objects[handle.index()];
-        let bytes = object.entries.bytes() * (1 + 2 * object.groupings.len() as u64);
+        let bytes = object.entries.bytes();
         self.bytes =
             (self.bytes + bytes).saturating_sub(std::mem::replace(&mut object.entry_bytes, bytes));
     }
 
-    /// The parts and the levels of one value.
+    /// The measure of the `count` values that have these words.
     #[inline]
-    fn extent(&self, id: FormatId, words: &[i64]) -> (u64, u32) {
-        let mut size = self.formats[id].parts;
-        let mut depth = 1;
-        for (position, word) in
-            self.formats.words(id).iter().enumerate().filter(|_| self.formats[id].has_references)
-        {
-            let tag = match *word {
-                Word::Atom(tag) => tag,
-                Word::Payload => Tag::ALL[words[position - 1] as usize],
-                Word::Handle => Tag::Boxed,
-                _ => continue,
-            };
-            if tag == Tag::Boxed {
-                let object = self.object(Handle::of(words[position]));
-                size = size.saturating_add(object.size.saturating_sub(1));
-                depth = depth.max(object.depth);
-            } else if tag.is_atom() {
-                size += self.named_atom(tag, words[position]).extent().size - 1;
-            }
-        }
-        (size, depth + u32::from(self.formats[id].parts > 1))
+    pub(super) fn measure(&self, id: FormatId, words: &[i64], count: usize) -> Measure {
+        let format = &self.formats[id];
+        let own = Measure { size: format.parts * count as u64, depth: format.levels };
+        if format.has_references { self.measure_references(id, words, own) } else { own }
     }
 
-    /// The words with which a collection holds an element.
+    /// `own`, and on top of it what the words refer to.
+    fn measure_references(&self, id: FormatId, words: &[i64], own: Measure) -> Measure {
+        let mut all = own;
+        let mut before = 0;
+        for (kind, &word) in self.formats.words(id).iter().cycle().zip(words) {
+            let tag = match *kind {
+                Word::Atom(tag) => tag,
+                Word::Payload => Tag::ALL[before as usize],
+                Word::Handle => Tag::Boxed,
+                _ => Tag::Int,
+            };
+            before = word;
+            let object = match (tag, word) {
+                (Tag::Boxed, _) => self.object(Handle::of(word)),
+                (Tag::String, ..=-1) => self.object(Handle::of(-word)),
+                (Tag::String, 1..) => {
+                    all.size += self.strings.further_parts(word as usize - 1);
+                    continue;
+                }
+                (Tag::Symbol, ..0) => {
+                    all.size += self.symbols.further_parts(!word as usize);
+                    continue;
+                }
+                _ => continue,
+            };
+            all.size = all.size.saturating_add(object.size.saturating_sub(1));
+            all.depth = all.depth.max(object.depth.saturating_add(own.depth - 1));
+        }
+        all
+    }
+
+    /// Changes the words of an element to those with which a collection holds it.
     #[inline]
     pub(crate) fn prepare(&mut self, handle: Handle, element: &mut [i64]) {
         let Native { sort, element: format } = self.native(handle);
@@ -140,7 +179,8 @@ impl Heap {
     /// Appends or inserts an element, so many `times` in a multiset. Says whether that changed anything.
     #[inline]
     pub(crate) fn add(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
-        if self.formats[self.native(handle).element].is_plain {
+        let format = self.native(handle).element;
+        if !self.formats[format].has_references || self.is_canonical(format, element) {
             return self.add_prepared(handle, element, times);
         }
         let mut words = ValueWords::from_slice(element);
@@ -148,8 +188,9 @@ impl Heap {
         self.add_prepared(handle, &words, times)
     }
 
+    /// The same, for an element that has been [prepared](Self::prepare).
     #[inline]
-    fn add_prepared(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
+    pub(super) fn add_prepared(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
         let Native { sort, element: format } = self.native(handle);
         match sort {
             Collection::Tuple | Collection::List => {
@@ -171,27 +212,46 @@ impl Heap {
         times: i64,
     ) -> bool {
         let ascends = self.formats[format].is_plain || self.ascends_by_words(format, element);
-        let seed = self.seed;
+        let entries = &mut self.object_mut(handle).entries;
+        let found = match entries.insert(element, times, ascends) {
+            Insertion::Added => None,
+            Insertion::Found(position) => Some(position),
+            Insertion::NeedsOrder => self.insert_in_order(handle, format, element, times),
+        };
         let object = self.object_mut(handle);
-        match (object.entries.find(element), sort) {
+        match (found, sort) {
             (Some(_), Collection::Set) => return false,
             (Some(position), _) => object
                 .entries
                 .set_times(position, object.entries.times(position).saturating_add(times)),
-            (None, Collection::Set) => object.entries.insert(element, ascends),
-            (None, _) => object
-                .entries
-                .insert(&element.iter().copied().chain([times]).collect::<ValueWords>(), ascends),
+            (None, _) => {}
         }
-        object.groupings.iter_mut().for_each(|grouping| grouping.insert(element, ascends, seed));
+        if object.indexes.is_some() {
+            self.add_to_indexes(handle, element, times, found.is_none());
+        }
         true
+    }
+
+    /// Inserts into sorted entries whose words do not tell their order, unless the element is found.
+    fn insert_in_order(
+        &mut self,
+        handle: Handle,
+        format: FormatId,
+        element: &[i64],
+        times: i64,
+    ) -> Option<usize> {
+        match self.object(handle).entries.search_by(|own| self.compare(format, own, element)) {
+            Ok(position) => return Some(position),
+            Err(position) => self.object_mut(handle).entries.insert_at(position, element, times),
+        }
+        None
     }
 
     /// Brings all but the entries up to date with an element that has been added so many `times`,
     /// or removed if that is negative. In a list, it was added at the end.
     #[inline]
     fn note_edit(&mut self, handle: Handle, format: FormatId, element: &[i64], times: i64) {
-        let (size, depth) = self.extent(format, element);
+        let Measure { size, depth } = self.measure(format, element, 1);
         let object = self.object_mut(handle);
         object.total = object.total.saturating_add_signed(times);
         object.size = object
@@ -220,81 +280,104 @@ impl Heap {
         }
     }
 
-    /// Removes an element of a set, or one occurrence in a multiset. Says whether there was one.
-    fn remove(&mut self, handle: Handle, element: &[i64]) -> bool {
+    /// Removes an element of a set, or up to so many `times` in a multiset. Says whether there was one.
+    pub(super) fn remove(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
         let format = self.native(handle).element;
         let object = self.object_mut(handle);
         let Some(position) = object.entries.find(element) else { return false };
-        match object.entries.times(position) {
-            1 => {
-                object.entries.remove(position);
-                object.groupings.iter_mut().for_each(|grouping| grouping.remove(element));
-            }
-            times => object.entries.set_times(position, times - 1),
+        let own = object.entries.times(position);
+        if own <= times {
+            object.entries.remove(position);
+        } else {
+            object.entries.set_times(position, own - times);
         }
-
-        self.note_edit(handle, format, element, -1);
+        if object.indexes.is_some() {
+            self.remove_from_indexes(handle, element, times);
+        }
+        self.note_edit(handle, format, element, -times.min(own));
         true
     }
 
-    /// Changes the ends of a list, which `lost` the words of some elements and `gained` those of others.
-    fn change_ends(
-        &mut self,
-        handle: Handle,
-        lost: &[i64],
-        gained: &[i64],
-        change: impl FnOnce(&mut Entries),
-    ) {
-        let format = self.native(handle).element;
-        let width = self.formats[format].width;
-        let [lost, gained] = [lost, gained].map(|words| {
-            let extents = words.chunks_exact(width).map(|element| self.extent(format, element));
-            extents.fold((0, 0), |(size, depth): (u64, u32), own| {
-                (size.saturating_add(own.0), depth.max(own.1))
-            })
-        });
-        let object = self.object_mut(handle);
-        change(&mut object.entries);
+    /// Brings all but the entries of a list up to date with what it has lost and gained.
+    #[inline]
+    pub(super) fn note_new_ends(&mut self, list: Handle, lost: Measure, gained: Measure) {
+        let object = self.object_mut(list);
         object.total = object.entries.count() as u64;
-        object.size = object.size.saturating_sub(lost.0).saturating_add(gained.0);
-        object.depth = object.depth.max(gained.1.saturating_add(1));
-        object.is_distinct &= gained.0 == 0;
-        object.value.take();
-        self.account(handle);
+        object.size = object.size.saturating_sub(lost.size).saturating_add(gained.size);
+        if gained.size > 0 {
+            object.depth = object.depth.max(gained.depth.saturating_add(1));
+            object.is_distinct = false;
+        }
+        object.drop_value();
+        self.account(list);
+    }
+
+    /// Puts the words of some elements before those of a list, and those of others after them.
+    fn extend_ends(&mut self, list: Handle, words: &[i64], at_front: usize) {
+        let format = self.native(list).element;
+        let entries = &mut self.object_mut(list).entries;
+        let width = entries.width();
+        let (front, back) = words.split_at(at_front * width);
+        entries.push_front(front, at_front);
+        entries.push_back(back, back.len() / width);
+        self.note_new_ends(
+            list,
+            Measure::default(),
+            self.measure(format, words, words.len() / width),
+        );
     }
 
     /// Keeps the elements of a list from one position up to another, unless it lacks one of them.
-    fn keep(&mut self, handle: Handle, from: usize, to: usize) -> Option<Undo> {
-        let entries = &self.object(handle).entries;
-        (from <= to && to <= entries.count()).then_some(())?;
+    /// The words of the others are added to `lost`.
+    #[inline]
+    fn keep(
+        &mut self,
+        list: Handle,
+        from: usize,
+        to: usize,
+        lost: Option<&mut Vec<i64>>,
+    ) -> Option<Undo> {
+        let format = self.native(list).element;
+        let entries = &self.object(list).entries;
+        let count = entries.count();
+        (from <= to && to <= count).then_some(())?;
         let front = &entries.words()[..from * entries.width()];
-        let mut lost = ValueWords::from_slice(front);
-        let at_front = lost.len();
-        lost.extend_from_slice(&entries.words()[to * entries.width()..]);
-        self.change_ends(handle, &lost, &[], |entries| entries.keep(from, to));
-        Some(if lost.is_empty() { Undo::Nothing } else { Undo::Restore(lost, at_front) })
+        let back = &entries.words()[to * entries.width()..];
+        if let Some(lost) = lost {
+            front.iter().chain(back).for_each(|&word| lost.push(word));
+        }
+        let size =
+            self.measure(format, front, from).size + self.measure(format, back, count - to).size;
+        self.object_mut(list).entries.keep(from, to);
+        self.note_new_ends(list, Measure { size, depth: 0 }, Measure::default());
+        Some(if to - from == count { Undo::Nothing } else { Undo::Restore })
     }
 
-    /// Makes an edit of one element that has been [prepared](Self::prepare), or a slice. Gives what undoes it.
+    /// Makes an edit of one element that has been [prepared](Self::prepare), or a slice. Gives
+    /// what undoes it. If it may be undone, the caller gives a place for the words that are `lost`.
     #[inline]
     pub(crate) fn edit(
         &mut self,
         handle: Handle,
         operation: Operation,
         operand: &[i64],
+        lost: Option<&mut Vec<i64>>,
     ) -> Option<Undo> {
+        if lost.is_some() {
+            self.object_mut(handle).edited_in = self.epoch;
+        }
         Some(match operation {
             Operation::Add if !self.add_prepared(handle, operand, 1) => Undo::Nothing,
             Operation::Add if self.native(handle).sort == Collection::List => Undo::DropLast,
             Operation::Add => Undo::Remove,
-            Operation::Remove if self.remove(handle, operand) => Undo::Add,
+            Operation::Remove if self.remove(handle, operand, 1) => Undo::Add,
             Operation::Remove => Undo::Nothing,
             Operation::Prepend => {
-                self.change_ends(handle, &[], operand, |entries| entries.push_front(operand));
+                self.extend_ends(handle, operand, 1);
                 Undo::DropFirst
             }
             Operation::Keep => {
-                self.keep(handle, operand[0].try_into().ok()?, operand[1].try_into().ok()?)?
+                self.keep(handle, operand[0].try_into().ok()?, operand[1].try_into().ok()?, lost)?
             }
             Operation::AddAll | Operation::RemoveAll => {
                 unreachable!("these are made element by element")
@@ -302,231 +385,22 @@ impl Heap {
         })
     }
 
-    /// Takes back the latest edit of a collection, which had `operand`.
-    pub(crate) fn undo(&mut self, handle: Handle, undo: &Undo, operand: &[i64]) {
+    /// Takes back the latest edit of a collection, which had `operand` and `lost` some words.
+    pub(crate) fn undo(&mut self, handle: Handle, undo: Undo, operand: &[i64], lost: &[i64]) {
         let count = self.entry_count(handle);
         match undo {
             Undo::Nothing => {}
-            Undo::Remove => _ = self.remove(handle, operand),
+            Undo::Remove => _ = self.remove(handle, operand, 1),
             Undo::Add => _ = self.add_prepared(handle, operand, 1),
-            Undo::DropFirst => _ = self.keep(handle, 1, count),
-            Undo::DropLast => _ = self.keep(handle, 0, count - 1),
-            Undo::Restore(lost, at_front) => self.change_ends(handle, &[], lost, |entries| {
-                let (front, back) = lost.split_at(*at_front);
-                entries.push_front(front);
-                entries.push_back(back, back.len() / entries.width());
-            }),
+            Undo::DropFirst => _ = self.keep(handle, 1, count, None),
+            Undo::DropLast => _ = self.keep(handle, 0, count - 1, None),
+            Undo::Restore => self.extend_ends(handle, lost, operand[0] as usize),
         }
     }
 
-    /// Counts an edit that the end of a sequence is going to undo, or one that it has.
-    pub(crate) fn count_provisional_edit(&mut self, handle: Handle, change: i32) {
-        let edits = &mut self.object_mut(handle).provisional_edits;
-        *edits = edits.saturating_add_signed(change);
-    }
-
-    /// How often a collection has an element, but no more than `most`.
+    /// Notes that no edit so far will be undone.
     #[inline]
-    pub(crate) fn count(&mut self, handle: Handle, element: &[i64], most: usize) -> i64 {
-        let Some(Native { sort, element: format }) = self.object(handle).native else { return 0 };
-        let is_canonical =
-            !self.formats[format].has_references || self.is_canonical(format, element);
-        if sort == Collection::List || !is_canonical {
-            return self.count_slowly(handle, element, is_canonical, most);
-        }
-        let entries = &mut self.object_mut(handle).entries;
-        entries.find(element).map_or(0, |position| entries.times(position))
-    }
-
-    fn count_slowly(
-        &mut self,
-        handle: Handle,
-        element: &[i64],
-        is_canonical: bool,
-        most: usize,
-    ) -> i64 {
-        let Native { sort, element: format } = self.native(handle);
-        if sort != Collection::List {
-            let mut words = ValueWords::from_slice(element);
-            self.canonicalise(format, &mut words);
-            let entries = &mut self.object_mut(handle).entries;
-            return entries.find(&words).map_or(0, |position| entries.times(position));
-        } else if is_canonical && most == 1 {
-            return self.object(handle).entries.scan(element).is_some().into();
-        }
-        let positions = 0..self.entry_count(handle);
-        let is_it = |&position: &usize| match is_canonical {
-            true => self.object(handle).entries.element(position) == element,
-            false => self.are_equal(format, &self.entry(handle, position).0, element),
-        };
-        positions.filter(is_it).take(most).count() as i64
-    }
-
-    /// Whether a collection is a list, which is searched from end to end.
-    #[inline]
-    pub(crate) fn is_list(&self, handle: Handle) -> bool {
-        self.object(handle).native.is_some_and(|native| native.sort == Collection::List)
-    }
-
-    /// Puts the entries of a set or a multiset in ascending order. Says whether that took work.
-    #[inline]
-    pub(crate) fn sort(&mut self, handle: Handle) -> bool {
-        let entries = &mut self.object_mut(handle).entries;
-        entries.want_order();
-        let was_sorted = entries.is_sorted();
-        if !was_sorted {
-            self.sort_now(handle);
-        }
-        !was_sorted
-    }
-
-    #[inline(never)]
-    fn sort_now(&mut self, handle: Handle) {
-        let Some(native) = self.object(handle).native else { return };
-        if self.object(handle).entries.ascends_by_words() {
-            return self.object_mut(handle).entries.sort_by_words();
-        }
-        let order = self
-            .object(handle)
-            .entries
-            .order_by(|one, other| self.compare(native.element, one, other));
-        self.object_mut(handle).entries.rearrange(&order);
-    }
-
-    /// A collection with at least those elements of `handle` that have `part` at the words of `mask`.
-    pub(crate) fn narrow(&mut self, handle: Handle, mask: u64, part: &[i64]) -> Handle {
-        if self.entry_count(handle) <= LARGEST_SCANNED {
-            return handle;
-        }
-        let Native { sort, element: format } = self.native(handle);
-        let part = self.canonical_part(format, mask, part);
-        let narrowed = self.allocate(Ownership::Temporary);
-        self.start_entries(narrowed, sort, format);
-        let grouping = self.grouping(handle, mask);
-        let count =
-            self.object(handle).groupings[grouping].groups.get(&part[..]).map_or(0, Entries::count);
-        let Ok([own, whole]) = self.objects.get_disjoint_mut([narrowed.index(), handle.index()])
-        else {
-            return handle;
-        };
-        match (whole.groupings[grouping].groups.get(&part[..]), sort) {
-            (Some(group), Collection::Set) => own.entries.copy_from(group),
-            (Some(group), _) => {
-                for element in (0..count).map(|position| group.element(position)) {
-                    let times = whole
-                        .entries
-                        .find(element)
-                        .map_or(0, |position| whole.entries.times(position));
-                    own.entries.insert(&[element, &[times]].concat(), group.ascends_by_words());
-                }
-            }
-            (None, _) => {}
-        }
-        self.account(narrowed);
-        narrowed
-    }
-
-    /// `part`, which is the words of `mask` of an element, as a set holds it.
-    fn canonical_part(&mut self, format: FormatId, mask: u64, part: &[i64]) -> ValueWords {
-        if !self.formats[format].has_references {
-            return part.into();
-        }
-        let mut element = ValueWords::from_slice(self.formats.blank(format));
-        let places =
-            element.iter_mut().enumerate().filter(|(position, _)| mask >> position & 1 == 1);
-        places.zip(part).for_each(|((_, place), &word)| *place = word);
-        self.canonicalise(format, &mut element);
-        selected(&element, mask).collect()
-    }
-
-    /// The position of the grouping of a collection by the words of `mask`, which is kept from now on.
-    fn grouping(&mut self, handle: Handle, mask: u64) -> usize {
-        let seed = self.seed;
-        let object = self.object_mut(handle);
-        object.groupings.iter().position(|own| own.mask == mask).unwrap_or_else(|| {
-            let mut grouping = Grouping { mask, groups: Default::default() };
-            let entries = &object.entries;
-            (0..entries.count()).for_each(|position| {
-                grouping.insert(entries.element(position), entries.ascends_by_words(), seed)
-            });
-            object.groupings.push(grouping);
-            object.groupings.len() - 1
-        })
-    }
-
-    /// A list without its repeats. It is `list` itself if that has none.
-    pub(crate) fn distinct(&mut self, list: Handle) -> Handle {
-        let count = self.entry_count(list);
-        if count < 2 || self.object(list).is_distinct {
-            return list;
-        }
-        let format = self.native(list).element;
-        let [seen, distinct] = [Collection::Set, Collection::List].map(|sort| {
-            let handle = self.allocate(Ownership::Temporary);
-            self.start_entries(handle, sort, format);
-            handle
-        });
-        for position in 0..count {
-            let (mut element, _) = self.entry(list, position);
-            self.prepare(seen, &mut element);
-            let entries = &mut self.object_mut(seen).entries;
-            if entries.find(&element).is_none() {
-                entries.insert(&element, false);
-                self.object_mut(distinct).entries.push_back(&element, 1);
-            }
-        }
-        self.account(seen);
-        self.account(distinct);
-        let is_distinct = self.entry_count(distinct) == count;
-        self.object_mut(list).is_distinct = is_distinct;
-        if is_distinct { list } else { distinct }
-    }
-
-    /// Whether [`distinct`](Self::distinct) has nothing to look at.
-    #[inline]
-    pub(crate) fn is_distinct(&self, list: Handle) -> bool {
-        self.object(list).is_distinct
-    }
-
-    /// The elements that two sets of one format have in common.
-    pub(crate) fn intersect(&mut self, one: Handle, other: Handle) -> Handle {
-        let (smaller, larger) = if self.entry_count(one) <= self.entry_count(other) {
-            (one, other)
-        } else {
-            (other, one)
-        };
-        let common = self.allocate(Ownership::Temporary);
-        self.start_entries(common, Collection::Set, self.native(one).element);
-        for position in 0..self.entry_count(smaller) {
-            let (element, _) = self.entry(smaller, position);
-            if self.object_mut(larger).entries.find(&element).is_some() {
-                self.add_prepared(common, &element, 1);
-            }
-        }
-        common
-    }
-}
-
-impl Grouping {
-    /// Adds an element, unless it has it.
-    fn insert(&mut self, element: &[i64], ascends_by_words: bool, seed: u64) {
-        let group =
-            self.groups.entry(selected(element, self.mask).collect()).or_insert_with(|| {
-                let mut group = Entries::default();
-                group.reset(element.len(), element.len(), seed);
-                group
-            });
-        if group.find(element).is_none() {
-            group.insert(element, ascends_by_words);
-        }
-    }
-
-    fn remove(&mut self, element: &[i64]) {
-        let part: SmallVec<[i64; 2]> = selected(element, self.mask).collect();
-        let Some(group) = self.groups.get_mut(&part) else { return };
-        group.find(element).into_iter().for_each(|position| group.remove(position));
-        if group.count() == 0 {
-            self.groups.remove(&part);
-        }
+    pub(crate) fn settle_edits(&mut self) {
+        self.epoch += 1;
     }
 }

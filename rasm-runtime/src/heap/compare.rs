@@ -96,6 +96,11 @@ impl Heap {
         match tag {
             _ if one == other => Ordering::Equal,
             Tag::Float => f64::from_bits(one as u64).total_cmp(&f64::from_bits(other as u64)),
+            Tag::String
+                if let Some((own, theirs)) = self.short_text(one).zip(self.short_text(other)) =>
+            {
+                own.cmp(theirs)
+            }
             Tag::String | Tag::Symbol
                 if !self.is_ordered(tag, one) || !self.is_ordered(tag, other) =>
             {

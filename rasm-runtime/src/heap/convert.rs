@@ -142,9 +142,12 @@ impl Heap {
 
     /// A temporary tuple of these tagged components.
     pub(crate) fn box_tuple(&mut self, components: &[i64]) -> Handle {
-        let tuple = self.allocate(Ownership::Temporary);
-        self.start_entries(tuple, Collection::Tuple, FormatId::TAGGED);
-        components.chunks_exact(2).for_each(|component| _ = self.add(tuple, component, 1));
+        let tuple = self.new_native(Collection::Tuple, FormatId::TAGGED, Ownership::Temporary);
+        if components.chunks_exact(2).all(|component| component[0] != BOXED) {
+            self.add_words(tuple, components);
+        } else {
+            components.chunks_exact(2).for_each(|component| _ = self.add(tuple, component, 1));
+        }
         tuple
     }
 
@@ -191,12 +194,9 @@ impl Heap {
         } else if own.sort != sort {
             self.sort(handle);
         }
-        let converted = self.allocate(Ownership::Temporary);
-        self.start_entries(converted, sort, wanted.element);
+        let converted = self.new_native(sort, wanted.element, Ownership::Temporary);
         for position in 0..self.object(handle).entries.count() {
-            let entries = &self.object(handle).entries;
-            let words = ValueWords::from_slice(entries.element(position));
-            let times = entries.times(position);
+            let (words, times) = self.copied_entry(handle, position);
             let mut new = ValueWords::new();
             self.convert(own.element, &words, element, &mut new)?;
             if element != wanted.element {

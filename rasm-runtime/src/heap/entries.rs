@@ -40,6 +40,81 @@ pub(crate) struct Entries {
     index: HashTable<u32>,
 }
 
+/// What came of [`Entries::insert`].
+pub(crate) enum Insertion {
+    Added,
+    /// The element is at this position already.
+    Found(usize),
+    /// Nothing was done, since the order is to be kept and the words do not tell it.
+    NeedsOrder,
+}
+
+/// What is kept of two sets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Merge {
+    Union,
+    Difference,
+}
+
+/// Repeats `$body` with `$n` as a constant for each of the usual widths, which makes straight-line
+/// code of comparisons.
+macro_rules! by_width {
+    ($width:expr, |$n:ident| $body:expr, $otherwise:expr) => {
+        match $width {
+            1 => {
+                const $n: usize = 1;
+                $body
+            }
+            2 => {
+                const $n: usize = 2;
+                $body
+            }
+            3 => {
+                const $n: usize = 3;
+                $body
+            }
+            _ => $otherwise,
+        }
+    };
+}
+
+/// Whether the first of two elements is below the second, without a branch for each word.
+#[inline(always)]
+fn is_below<const N: usize>(one: &[i64; N], other: &[i64; N]) -> bool {
+    one.iter()
+        .zip(other)
+        .rev()
+        .fold(false, |is_rest_below, (a, b)| (a < b) | (a == b) & is_rest_below)
+}
+
+/// Where an element is, or belongs, among ascending ones.
+#[inline]
+fn search_among<const N: usize>(words: &[i64], element: &[i64]) -> Result<usize, usize> {
+    let (all, _) = words.as_chunks::<N>();
+    let Some(element) = element.first_chunk::<N>() else { return Err(0) };
+    let position = all.partition_point(|own| is_below(own, element));
+    if all.get(position) == Some(element) { Ok(position) } else { Err(position) }
+}
+
+/// Appends to `merged` what `merge` keeps of two ascending runs of elements.
+fn merge_runs<const N: usize>(one: &[i64], other: &[i64], merge: Merge, merged: &mut Vec<i64>) {
+    let (mut one, _) = one.as_chunks::<N>();
+    let (mut other, _) = other.as_chunks::<N>();
+    while let (Some(own), Some(theirs)) = (one.first(), other.first()) {
+        let is_own_first = is_below(own, theirs);
+        let is_theirs_first = is_below(theirs, own);
+        if is_own_first || merge == Merge::Union {
+            merged.extend_from_slice(if is_theirs_first { theirs } else { own });
+        }
+        one = &one[usize::from(!is_theirs_first)..];
+        other = &other[usize::from(!is_own_first)..];
+    }
+    merged.extend_from_slice(one.as_flattened());
+    if merge == Merge::Union {
+        merged.extend_from_slice(other.as_flattened());
+    }
+}
+
 impl Entries {
     /// Where the words are in this type.
     #[cfg(feature = "jit")]
@@ -135,9 +210,9 @@ impl Entries {
         self.count += count;
     }
 
-    pub(crate) fn push_front(&mut self, entries: &[i64]) {
+    pub(crate) fn push_front(&mut self, entries: &[i64], count: usize) {
         self.words.push_front(entries);
-        self.count += entries.len() / self.stride;
+        self.count += count;
     }
 
     /// Keeps the entries of a list from one position up to another.
@@ -156,6 +231,16 @@ impl Entries {
                 self.words().as_chunks().0.iter().position(|&own| own == [first, second])
             }
             _ => (0..self.count).position(|position| are_same(self.element(position), element)),
+        }
+    }
+
+    /// How many entries of a list have these words.
+    pub(crate) fn occurrences(&self, element: &[i64]) -> usize {
+        match element {
+            &[only] => self.words().iter().filter(|&&word| word == only).count(),
+            _ => {
+                self.words().chunks_exact(self.stride).filter(|own| are_same(own, element)).count()
+            }
         }
     }
 
@@ -180,27 +265,28 @@ impl Entries {
     }
 
     /// Where an element is, or belongs, in entries whose words ascend.
+    #[inline]
     fn search(&self, element: &[i64]) -> Result<usize, usize> {
-        fn among<const N: usize>(words: &[i64], element: &[i64]) -> Result<usize, usize> {
-            words.as_chunks::<N>().0.binary_search_by(|own| own[..element.len()].cmp(element))
-        }
-        match self.stride {
-            1 => self.words().binary_search(&element[0]),
-            2 => among::<2>(self.words(), element),
-            3 => among::<3>(self.words(), element),
-            _ => {
-                let mut range = 0..self.count;
-                while !range.is_empty() {
-                    let middle = range.start.midpoint(range.end);
-                    match self.element(middle).cmp(element) {
-                        Ordering::Less => range.start = middle + 1,
-                        Ordering::Equal => return Ok(middle),
-                        Ordering::Greater => range.end = middle,
-                    }
-                }
-                Err(range.start)
+        let width = if self.stride == self.width { self.width } else { 0 };
+        by_width!(
+            width,
+            |N| search_among::<N>(self.words(), element),
+            self.search_by(|own| own.cmp(element))
+        )
+    }
+
+    /// The same in sorted entries, given how each element compares with the one that is sought.
+    pub(crate) fn search_by(&self, compare: impl Fn(&[i64]) -> Ordering) -> Result<usize, usize> {
+        let mut range = 0..self.count;
+        while !range.is_empty() {
+            let middle = range.start.midpoint(range.end);
+            match compare(self.element(middle)) {
+                Ordering::Less => range.start = middle + 1,
+                Ordering::Equal => return Ok(middle),
+                Ordering::Greater => range.end = middle,
             }
         }
+        Err(range.start)
     }
 
     #[inline(never)]
@@ -231,32 +317,105 @@ impl Entries {
     }
 
     /// Whether the next edit is to keep the order, at the cost of moving entries.
+    #[inline]
     fn keeps_order(&mut self) -> bool {
         self.searches = 0;
-        let is_wanted = self.count <= FEW || self.sorted_edits_left > 0;
+        let is_wanted = self.sorted_edits_left > 0 || self.count <= FEW && self.ascends_by_words;
         self.sorted_edits_left = self.sorted_edits_left.saturating_sub(1);
         is_wanted && self.is_sorted
     }
 
-    /// Adds an entry to a set or a multiset that lacks its element.
+    /// Adds an element to a set, or so many `times` to a multiset, unless it is there.
     #[inline]
-    pub(crate) fn insert(&mut self, entry: &[i64], ascends_by_words: bool) {
-        let element = &entry[..self.width];
+    pub(crate) fn insert(
+        &mut self,
+        element: &[i64],
+        times: i64,
+        ascends_by_words: bool,
+    ) -> Insertion {
         self.ascends_by_words &= ascends_by_words;
-        let is_last =
-            self.count == 0 || self.is_searchable() && self.element(self.count - 1) < element;
-        if !is_last && self.keeps_order() && self.ascends_by_words {
-            self.drop_index();
-            let (Ok(position) | Err(position)) = self.search(element);
-            self.words.insert(position * self.stride, entry);
-            self.count += 1;
-            return;
+        let is_last = self.count == 0
+            || self.is_searchable() && self.element(self.count - 1).iter().lt(element);
+        if is_last {
+            self.push_entry(element, times);
+        } else if !self.keeps_order() {
+            if let Some(position) = self.find(element) {
+                return Insertion::Found(position);
+            }
+            self.push_unordered(element, times);
+        } else if !self.ascends_by_words {
+            return Insertion::NeedsOrder;
+        } else {
+            match self.search(element) {
+                Ok(position) => return Insertion::Found(position),
+                Err(position) => self.insert_at(position, element, times),
+            }
         }
-        self.is_sorted &= is_last;
-        self.push_back(entry, 1);
+        Insertion::Added
+    }
+
+    /// Adds an element that a set or a multiset lacks, at its place in their order.
+    pub(crate) fn insert_at(&mut self, position: usize, element: &[i64], times: i64) {
+        self.drop_index();
+        self.words.insert(position * self.stride, element);
+        if self.stride > self.width {
+            self.words.insert(position * self.stride + self.width, &[times]);
+        }
+        self.count += 1;
+    }
+
+    /// Adds it at the end.
+    #[inline]
+    pub(crate) fn push_unordered(&mut self, element: &[i64], times: i64) {
+        self.is_sorted = false;
+        self.push_entry(element, times);
+    }
+
+    #[inline]
+    fn push_entry(&mut self, element: &[i64], times: i64) {
+        self.push_back(element, 1);
+        if self.stride > self.width {
+            self.words.push_back(&[times]);
+        }
         if self.has_index {
             self.add_to_index(self.count - 1);
         }
+    }
+
+    /// Gives an empty set of plain numbers the `count` elements that have these words.
+    pub(crate) fn fill_sorted(&mut self, words: &[i64], count: usize) {
+        self.push_back(words, count);
+        self.sort_by_words();
+        let width = self.width;
+        let distinct = self.words.change(|words| {
+            let mut kept = 0;
+            for start in (width..words.len()).step_by(width) {
+                if !are_same(&words[kept..][..width], &words[start..][..width]) {
+                    kept += width;
+                    (0..width).for_each(|word| words[kept + word] = words[start + word]);
+                }
+            }
+            kept / width + 1
+        });
+        self.keep(0, distinct);
+        self.want_order();
+    }
+
+    /// Merges another set of plain numbers into this one if both are sorted, and says whether it did.
+    pub(crate) fn merge(&mut self, other: &Self, merge: Merge, merged: &mut Vec<i64>) -> bool {
+        if !(self.is_sorted && other.is_sorted) {
+            return false;
+        }
+        merged.clear();
+        by_width!(
+            self.width,
+            |N| merge_runs::<N>(self.words(), other.words(), merge, merged),
+            return false
+        );
+        self.reset(self.width, self.stride, self.seed);
+        self.push_back(merged, merged.len() / self.width);
+        self.want_order();
+        true
     }
 
     /// Removes an entry of a set or a multiset.
@@ -294,12 +453,11 @@ impl Entries {
 
     /// Sorts entries whose words ascend with them.
     pub(crate) fn sort_by_words(&mut self) {
-        match self.stride {
-            1 => self.words.change(<[i64]>::sort_unstable),
-            2 => self.words.change(|words| words.as_chunks_mut::<2>().0.sort_unstable()),
-            3 => self.words.change(|words| words.as_chunks_mut::<3>().0.sort_unstable()),
-            _ => return self.rearrange(&self.order_by(<[i64]>::cmp)),
-        }
+        by_width!(
+            self.stride,
+            |N| self.words.change(|words| words.as_chunks_mut::<N>().0.sort_unstable()),
+            return self.rearrange(&self.order_by(<[i64]>::cmp))
+        );
         self.drop_index();
         self.is_sorted = true;
     }

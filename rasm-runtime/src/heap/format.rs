@@ -31,6 +31,8 @@ pub(crate) struct Format {
     pub(crate) is_plain: bool,
     /// The parts of each of its values, but for those of the atoms and the objects in it.
     pub(crate) parts: u64,
+    /// Their levels, likewise.
+    pub(crate) levels: u32,
     /// Where its words are in [`Formats::words`] and [`Formats::blanks`].
     first_word: usize,
 }
@@ -120,6 +122,12 @@ impl Formats {
             FormatForm::Bits(of) => 1 + of.count() as u64,
             _ => 1,
         };
+        let levels = match form {
+            FormatForm::Tuple { .. } | FormatForm::Bits(_) => {
+                1 + parts.iter().map(|&part| self[part].levels).max().unwrap_or(0)
+            }
+            _ => 1,
+        };
         let id = FormatId::new(self.formats.len());
         let words = encoding.words();
         self.formats.push(Format {
@@ -135,6 +143,7 @@ impl Formats {
             may_ascend,
             is_plain: may_ascend && words.iter().all(|word| matches!(word, Word::Number(..))),
             parts: own_parts,
+            levels,
             first_word: self.words.len(),
         });
         self.parts.extend(parts);

@@ -5,6 +5,7 @@
 //! it ends, an owned one when its cell gets another, and any other by [`collect`], between steps.
 
 mod atoms;
+mod bulk;
 mod collect;
 mod collection;
 mod compare;
@@ -12,8 +13,10 @@ mod convert;
 mod encode;
 mod entries;
 mod format;
+mod indexes;
 mod intern;
 mod object;
+mod query;
 mod words;
 
 use std::hash::BuildHasher;
@@ -68,6 +71,10 @@ pub struct Heap {
     /// So many of those are of the program's code, and the rest of raised trees.
     own_constants: usize,
     seed: u64,
+    /// Counts the steps whose edits have become final. It is never 0.
+    epoch: u64,
+    /// Where entries are merged.
+    merged: Vec<i64>,
     /// Its estimated size, garbage included.
     bytes: u64,
     /// The size at which garbage is next collected.
@@ -102,6 +109,8 @@ impl Heap {
             constants: Vec::new(),
             own_constants: 0,
             seed: RandomState::default().hash_one(0),
+            epoch: 1,
+            merged: Vec::new(),
             bytes: 0,
             collect_at: collect::LEAST_GARBAGE,
             is_detached: true,
@@ -203,14 +212,21 @@ impl Heap {
         object.wanted = None;
         object.interned_as = None;
         object.is_distinct = false;
-        object.provisional_edits = 0;
-        object.value.take();
-        object.groupings.clear();
+        object.edited_in = 0;
+        object.drop_value();
         if object.entries.bytes() > most_kept {
             object.entries = Default::default();
         }
         object.entries.reset(0, 0, 0);
+        if let Some(indexes) = object.indexes.take() {
+            self.free_groups(&indexes);
+        }
         self.free.push(handle);
+    }
+
+    #[cold]
+    fn free_groups(&mut self, indexes: &indexes::Indexes) {
+        indexes.groups().for_each(|group| self.disown(group));
     }
 
     /// The number of temporary objects.
@@ -255,7 +271,7 @@ impl Heap {
     #[inline]
     pub(crate) fn share(&mut self, handle: Handle) -> Handle {
         let shared =
-            if self.object(handle).provisional_edits > 0 { self.copy(handle) } else { handle };
+            if self.object(handle).edited_in == self.epoch { self.copy(handle) } else { handle };
         self.pin(shared);
         shared
     }
@@ -327,18 +343,18 @@ impl Heap {
     /// The text of a short string.
     #[inline]
     pub(crate) fn short_text(&self, number: i64) -> Option<&str> {
-        match self.strings.get((number as usize).wrapping_sub(1)) {
-            Value::String(text) => Some(text),
-            _ => None,
-        }
+        self.strings.text((number as usize).wrapping_sub(1))
     }
 
-    /// The number of a string.
-    pub(crate) fn string(&mut self, text: &str) -> i64 {
-        match self.strings.find(text) {
-            Some(position) => position as i64 + 1,
-            None => self.atom(&text.into(), u64::MAX),
-        }
+    /// The number of a short string.
+    #[inline]
+    pub(crate) fn short_string(&mut self, text: &str) -> i64 {
+        let position = self.strings.find(text).unwrap_or_else(|| {
+            let (position, bytes) = self.strings.add_text(text);
+            self.bytes += bytes;
+            position
+        });
+        position as i64 + 1
     }
 
     /// The number of a string or a symbol, if it has one that needs no object.

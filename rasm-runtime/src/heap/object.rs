@@ -3,13 +3,12 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use hashbrown::HashMap;
 use rasm_semantics::{Collection, id};
 use rasm_syntax::Value;
-use smallvec::SmallVec;
 
 use super::entries::Entries;
 use super::format::FormatId;
+use super::indexes::Indexes;
 
 id! {
     /// An object of a heap.
@@ -65,8 +64,8 @@ pub(crate) struct Object {
     pub(super) is_listed: bool,
     /// The format that it is to be converted to.
     pub(super) wanted: Option<FormatId>,
-    /// Its edits that the end of a sequence is going to undo. Until then, it cannot be shared.
-    pub(super) provisional_edits: u32,
+    /// The epoch of its last edit that may be undone. While that lasts, it cannot be shared.
+    pub(super) edited_in: u64,
     /// Its elements, with the repeats of a multiset.
     pub(super) total: u64,
     /// Its parts and its levels, as the limits count them.
@@ -78,8 +77,7 @@ pub(crate) struct Object {
     pub(super) value: OnceLock<Value>,
     /// The edits that may still be made to the `Value` before it is dropped.
     pub(super) value_credit: AtomicU32,
-    /// The elements of a set, grouped by the words at which look-ups have had them bound.
-    pub(super) groupings: Vec<Grouping>,
+    pub(super) indexes: Option<Box<Indexes>>,
 }
 
 /// The form of an object's entries.
@@ -87,13 +85,6 @@ pub(crate) struct Object {
 pub(super) struct Native {
     pub(super) sort: Collection,
     pub(super) element: FormatId,
-}
-
-/// The elements of a set, by some of their words.
-#[derive(Clone, Debug)]
-pub(super) struct Grouping {
-    pub(super) mask: u64,
-    pub(super) groups: HashMap<SmallVec<[i64; 2]>, Entries>,
 }
 
 impl Object {
@@ -107,6 +98,14 @@ impl Object {
     /// Notes that its `Value` has been read.
     pub(super) fn credit_value(&self) {
         self.value_credit.store(4 + (self.entries.count() / 4) as u32, Ordering::Relaxed);
+    }
+
+    /// Drops the `Value`, after an edit of the entries alone.
+    #[inline]
+    pub(super) fn drop_value(&mut self) {
+        if self.value.get().is_some() {
+            self.value.take();
+        }
     }
 
     /// Whether the next edit is to be made to the `Value` too. If not, that is dropped.
@@ -130,7 +129,7 @@ impl Clone for Object {
             entries: self.entries.clone(),
             value: self.value.clone(),
             value_credit: self.value_credit.load(Ordering::Relaxed).into(),
-            groupings: self.groupings.clone(),
+            indexes: self.indexes.clone(),
             ..*self
         }
     }

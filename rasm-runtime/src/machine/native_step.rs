@@ -1,12 +1,11 @@
 //! A step in native code: what the runtime does before it, and after it.
 
 use rasm_plan::Plan;
-use rasm_plan::ir::log;
 use rasm_semantics::{Action, Cause, FaultKind, Operator, Update};
 use rasm_syntax::Limit;
 
 use super::Machine;
-use crate::native::{Changes, Exit};
+use crate::native::{Changes, Exit, Terms};
 use crate::store::Store;
 
 /// The stack on which deep recursion is tried again. Only what it uses takes memory.
@@ -149,7 +148,8 @@ impl Machine {
             self.store.holds(change.location.function, &change.location.arguments, &change.value)
         });
         let Store { tables, heap, .. } = &mut self.store;
-        if !is_held || self.writes.commit(log::START, tables, heap, self.frame.limits()).is_none() {
+        let terms = Terms { limits: self.frame.limits(), is_observed: true };
+        if !is_held || self.writes.commit(0, tables, heap, terms).is_none() {
             return Attempt::Left;
         }
         match self.commit(set) {

@@ -28,6 +28,8 @@ pub struct Frame {
     pub constants: Vec<i64>,
     /// [`Area::Scratch`](rasm_plan::ir::Area::Scratch)
     pub scratch: Vec<i64>,
+    /// [`Area::Bindings`](rasm_plan::ir::Area::Bindings)
+    pub bindings: Vec<i64>,
     /// [`Area::Recorded`](rasm_plan::ir::Area::Recorded)
     pub recorded: Vec<i64>,
     pub(crate) program: Arc<Program>,
@@ -68,6 +70,7 @@ impl Frame {
             registers: [0; Register::COUNT],
             constants: Vec::new(),
             scratch: Vec::new(),
+            bindings: Vec::new(),
             recorded: Vec::new(),
             program,
             session,
@@ -116,8 +119,12 @@ impl Frame {
         self.updates.shrink_to(MOST_UPDATES_KEPT_ROOM_FOR);
         // After a large loop these would keep much memory for nothing.
         self.recorded = Vec::new();
-        self.scratch.clear();
-        self.scratch.shrink_to(MOST_UPDATES_KEPT_ROOM_FOR);
+        for stack in [&mut self.scratch, &mut self.bindings] {
+            if stack.capacity() > MOST_UPDATES_KEPT_ROOM_FOR {
+                *stack = Vec::new();
+            }
+        }
+        self[Register::BindingsLength] = self.bindings.len() as i64;
         self.has_interpreted = false;
         self.rewind();
         self[Register::Observed] = 0;
@@ -168,6 +175,11 @@ impl Frame {
         (heap.bytes() < self.heap_room).then_some(())
     }
 
+    /// Whether so many bytes alone are within the limit on memory.
+    pub(super) fn has_room_for(&self, bytes: u64) -> bool {
+        bytes < self.heap_room
+    }
+
     /// Ends a helper that has built or edited an object, and stops unless that is within the limits.
     #[inline]
     pub(super) fn built(&mut self, heap: &Heap, handle: Handle) -> Option<Handle> {
@@ -207,8 +219,13 @@ impl Frame {
     #[inline]
     pub(super) fn supply(&mut self) -> &mut Supply {
         self.supply.get_or_insert(self.session.supply);
-        self.mark_dirty();
         &mut self.session.supply
+    }
+
+    /// Makes final what the step has drawn.
+    #[inline]
+    pub(super) fn keep_draws(&mut self) {
+        self.supply = None;
     }
 
     /// Starts every helper that uses the session. A step without one never touches its meter.
@@ -218,13 +235,13 @@ impl Frame {
             self.session.meter.reset(self.state_bytes);
             self.work_left = self.session.meter.work_left();
             self.supply();
+            self.mark_dirty();
         }
     }
 
     /// Takes the work of a helper from the fuel.
     #[inline]
     pub(super) fn work(&mut self, units: u64) -> Option<()> {
-        self.mark_dirty();
         self[Register::Fuel] = self[Register::Fuel].saturating_sub_unsigned(units);
         if self[Register::Fuel] < 0 { self.refuel() } else { Some(()) }
     }

@@ -23,4 +23,5 @@ pub(crate) use frame::MOST_UPDATES_KEPT_ROOM_FOR;
 #[cfg(feature = "jit")]
 pub(crate) use jit::listing;
 pub use vectors::with_widest_vectors;
+pub(crate) use writes::Terms;
 pub use writes::{FunctionWrites, Writes};

@@ -103,6 +103,32 @@ macro_rules! arrays {
                 }
             }
 
+            /// Whether another element would move it.
+            #[inline]
+            pub(crate) fn is_full(&self) -> bool {
+                match self { $(Self::$variant(items) => items.len() == items.capacity(),)* }
+            }
+
+            /// Sets the flag of each element that differs from the first.
+            pub(crate) fn flag_changed(&self, flags: &mut [bool]) {
+                match self {
+                    $(Self::$variant(items) => {
+                        let first = items[0].to_word();
+                        flags.iter_mut().zip(items).for_each(|(flag, own)| *flag |= own.to_word() != first);
+                    })*
+                }
+            }
+
+            /// Copies the element at the first of each pair of positions in `other` to the second.
+            pub(crate) fn scatter_from(&mut self, other: &Self, moves: &[(usize, usize)]) {
+                match (self, other) {
+                    $((Self::$variant(own), Self::$variant(other)) => {
+                        moves.iter().for_each(|&(from, to)| own[to] = other[from]);
+                    })*
+                    _ => unreachable!("a table keeps the types of its columns"),
+                }
+            }
+
             /// Appends a copy of the first element.
             #[inline]
             pub(crate) fn push_first(&mut self) {

@@ -69,11 +69,14 @@ impl Rows {
         let direct =
             if width == 0 { 0 } else { extents.iter().map(|own| own.count as usize).product() };
         let mut keys = vec![0; (1 + direct) * width];
-        for (mut position, key) in keys.chunks_exact_mut(width.max(1)).skip(1).enumerate() {
-            for (word, extent) in key.iter_mut().zip(extents).rev() {
-                *word = extent.low + (position % extent.count as usize) as i64;
-                position /= extent.count as usize;
+        let mut run = 1;
+        for (word, extent) in extents.iter().enumerate().rev().filter(|_| direct > 0) {
+            // Each value of a word lasts for as many rows as the words after it have combinations.
+            let values = (0..extent.count as i64).map(|offset| extent.low + offset).cycle();
+            for (rows, value) in keys[width..].chunks_exact_mut(run * width).zip(values) {
+                rows.iter_mut().skip(word).step_by(width).for_each(|own| *own = value);
             }
+            run *= extent.count as usize;
         }
         Self {
             width,
@@ -90,6 +93,12 @@ impl Rows {
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
+    }
+
+    /// Whether another row would move the keys.
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.keys.len() + self.width > self.keys.capacity()
     }
 
     /// The number of those that are hashed.

@@ -29,13 +29,15 @@ impl Table {
         let (Shape::Sparse(keys), Some(_)) = (&self.layout.shape, &self.background) else { return };
         let words: Vec<Word> = keys.iter().flat_map(Encoding::words).collect();
         let blank: ValueWords = self.columns.iter().map(|column| column.get(0)).collect();
-        let is_live = |&row: &usize| {
-            self.is_written(row) && {
+        let mut is_written = vec![false; self.rows.len()];
+        self.columns.iter().for_each(|column| column.flag_changed(&mut is_written));
+        let mut live: Vec<usize> = (1..self.rows.len()).filter(|&row| is_written[row]).collect();
+        if self.layout.encoding.words().iter().any(|word| word.is_loose()) {
+            live.retain(|&row| {
                 let own: ValueWords = self.columns.iter().map(|column| column.get(row)).collect();
                 !heap.are_equal(self.format, &own, &blank)
-            }
-        };
-        let live: Vec<usize> = (1..self.rows.len()).filter(is_live).collect();
+            });
+        }
         // An index would list the empty rows of a direct part too.
         let extents = self.indexes.is_empty().then(|| self.dense_extents(&live, &words)).flatten();
         if extents.is_some() || 4 * live.len() < 3 * self.rows.len() {
@@ -92,16 +94,15 @@ impl Table {
         if self.rows.len() == 1 {
             self.rows.reserve(live.len());
         }
-        for &old in live {
-            let row = match self.rows.find(old_rows.key(old)) {
-                0 => self.push_row(old_rows.key(old)),
-                direct => direct,
-            };
-            self.columns
-                .iter_mut()
-                .zip(&old_columns)
-                .for_each(|(column, own)| column.set(row, own.get(old)));
-        }
+        let new_row = |&old: &usize| match self.rows.find(old_rows.key(old)) {
+            0 => (old, self.push_row(old_rows.key(old))),
+            direct => (old, direct),
+        };
+        let moves: Vec<(usize, usize)> = live.iter().map(new_row).collect();
+        self.columns
+            .iter_mut()
+            .zip(&old_columns)
+            .for_each(|(column, old)| column.scatter_from(old, &moves));
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Table {
     pub(crate) background: Option<Value>,
     /// Whether only native code has written to it since it last changed places with its second buffer.
     pub(crate) is_in_step: bool,
+    /// What one cell takes in all columns.
+    pub(super) cell_bytes: u64,
     /// The arguments that each of its indexes has bound.
     pub(super) indexes: Vec<u64>,
     /// The number of hashed rows at which it is next swept.
@@ -52,6 +54,7 @@ impl Table {
             key_formats: keys.iter().map(|key| heap.formats.id(key)).collect(),
             background,
             is_in_step: false,
+            cell_bytes: layout.cell_bytes() as u64,
             indexes: Vec::new(),
             sweep_at: super::sweep::FIRST_SWEEP,
             layout,
@@ -106,6 +109,12 @@ impl Table {
             key.extend(words);
         }
         key
+    }
+
+    /// Whether the next row may move one of its arrays.
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.rows.is_full() || self.columns.iter().any(Array::is_full)
     }
 
     /// Gives a row, which has the background, to a key that has none.

@@ -120,8 +120,17 @@ impl Tables {
         if row != 0 {
             return row;
         }
-        let row = self.restructure(function, |table| table.push_row(key));
-        if self[function].rows.hashed() == self[function].sweep_at {
+        let table = self.table_mut(function);
+        let may_move = table.is_full();
+        let before = table.rows.bytes();
+        let row = table.push_row(key);
+        let is_due = table.rows.hashed() == table.sweep_at;
+        let bytes = table.rows.bytes() - before + table.cell_bytes;
+        self.bytes += bytes;
+        if may_move {
+            self.note_move(function);
+        }
+        if is_due {
             self.due.push(function);
         }
         row
@@ -163,6 +172,7 @@ impl Tables {
     #[inline]
     pub(crate) fn exchange(&mut self, function: FunctionId, cell: usize, words: &mut [i64]) {
         match &mut self.table_mut(function).columns[..] {
+            [only] => words[0] = only.replace(cell, words[0]),
             [] => self.words[first_word(function)..]
                 .iter_mut()
                 .zip(words)

@@ -78,7 +78,7 @@ impl Store {
     /// Boxes each function that has a collection which native code cannot be given: one with an
     /// element that inference did not foresee, or a range that is too long to list.
     pub(super) fn widen_misfits(&mut self) {
-let mut wider = Vec::new();
+        let mut wider = Vec::new();
         for function in (0..self.len()).map(FunctionId::new) {
             let Some(table) = &self.tables.all[function.index()] else { continue };
             let has_misfit = |format, words: &[i64]| {
@@ -117,8 +117,8 @@ let mut wider = Vec::new();
             }
         }
         // The new tables have new objects, which wait to be converted in their turn.
-self.heap.forget_misfits();
-wider.into_iter().for_each(|(function, layout)| self.lay_out_again(function, layout));
+        self.heap.forget_misfits();
+        wider.into_iter().for_each(|(function, layout)| self.lay_out_again(function, layout));
     }
 
     /// Moves every location of `function` to a table with `layout`, which holds them all.

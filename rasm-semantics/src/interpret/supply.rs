@@ -15,6 +15,7 @@ pub struct Supply {
 
 impl Supply {
     /// The next element of the reserve that the source does not name.
+    #[inline]
     pub fn fresh(&mut self, statics: &Statics) -> Symbol {
         loop {
             self.reserve = self.reserve.wrapping_add(1);
@@ -28,16 +29,18 @@ impl Supply {
     ///
     /// It is the high half of the 128-bit product of `n` and the generator's next output. While the
     /// low half is below `2^64 mod n`, which would favour some results, another output is taken.
+    #[inline]
     pub fn below(&mut self, n: u64) -> u64 {
-        let biased = n.wrapping_neg().checked_rem(n).unwrap_or(0);
         loop {
             let product = u128::from(self.next_random()) * u128::from(n);
-            if product as u64 >= biased {
+            // The remainder is below `n`, so it seldom has to be computed.
+            if product as u64 >= n || product as u64 >= n.wrapping_neg() % n {
                 return (product >> 64) as u64;
             }
         }
     }
 
+    #[inline]
     fn next_random(&mut self) -> u64 {
         self.random = self.random.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.random ^ (self.random >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

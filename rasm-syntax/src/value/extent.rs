@@ -37,7 +37,9 @@ impl Extent {
         u64::from(self.grains) * GRAIN
     }
 
-    pub(super) fn of_text(byte_len: usize) -> Self {
+    /// That of a string of so many bytes.
+    #[inline]
+    pub fn of_text(byte_len: usize) -> Self {
         let grains = (4 + byte_len as u64 / GRAIN).try_into().unwrap_or(u32::MAX);
         Self { size: 1 + byte_len as u64 / 8, depth: 1, grains }
     }

@@ -1,6 +1,6 @@
 //! Collections in their native form.
 
-use rasm_plan::ir::{Operation, Register};
+use rasm_plan::ir::{CHUNK, Operation, Register};
 
 use crate::heap::{FormatId, Handle, Heap, ValueWords};
 use crate::native::Frame;
@@ -16,8 +16,13 @@ pub(in crate::native) fn release(heap: &mut Heap, frame: &mut Frame, kept: usize
 }
 
 #[inline]
-pub(in crate::native) fn share(heap: &mut Heap, _: &mut Frame, object: Handle) -> Option<Handle> {
-    Some(heap.share(object))
+pub(in crate::native) fn share(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    object: Handle,
+) -> Option<Handle> {
+    let shared = heap.share(object);
+    if shared == object { Some(shared) } else { frame.allocated(heap).map(|()| shared) }
 }
 
 #[inline]
@@ -34,6 +39,45 @@ pub(in crate::native) fn new_collection(
 ) -> Option<Handle> {
     let handle = heap.new_collection(format);
     frame.allocated(heap).map(|()| handle)
+}
+
+#[inline]
+pub(in crate::native) fn start_gathering(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    format: FormatId,
+) -> Option<[i64; 2]> {
+    let chunk = frame[Register::ScratchLength] as usize;
+    let end = u32::try_from(chunk + CHUNK).ok()?;
+    if frame.scratch.len() < end as usize {
+        frame.scratch.resize(end as usize, 0);
+    }
+    frame[Register::ScratchLength] = end.into();
+    Some([new_collection(heap, frame, format)?.word(), chunk as i64])
+}
+
+#[inline]
+pub(in crate::native) fn drain(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    collection: Handle,
+    chunk: usize,
+    words: usize,
+) -> Option<()> {
+    heap.add_words(collection, frame.scratch.get(chunk..chunk + words)?);
+    frame.built(heap, collection).map(drop)
+}
+
+#[inline]
+pub(in crate::native) fn end_gathering(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    collection: Handle,
+    chunk: usize,
+    words: usize,
+) -> Option<()> {
+    frame[Register::ScratchLength] = chunk as i64;
+    drain(heap, frame, collection, chunk, words)
 }
 
 pub(in crate::native) fn copy(
@@ -66,34 +110,37 @@ pub(in crate::native) fn modify(
 ) -> Option<()> {
     if let Operation::AddAll | Operation::RemoveAll = operation {
         let other = Handle::of(operand[0]);
-        frame.work(heap.total(other))?;
-        for position in 0..heap.entry_count(other) {
-            let (element, times) = heap.entry(other, position);
-            match operation {
-                Operation::AddAll => _ = heap.add(collection, &element, times),
-                _ => (0..times).try_for_each(|_| {
-                    heap.edit(collection, Operation::Remove, &element).map(drop)
-                })?,
-            }
+        frame.work(heap.entry_count(other) as u64)?;
+        match operation {
+            Operation::AddAll => heap.add_all(collection, other),
+            _ => heap.remove_all(collection, other),
         }
     } else {
         let mut operand = ValueWords::from_slice(operand);
         if operation != Operation::Keep {
             heap.prepare(collection, &mut operand);
         }
-        heap.edit(collection, operation, &operand)?;
+        heap.edit(collection, operation, &operand, None)?;
     }
     frame.built(heap, collection).map(drop)
 }
 
-/// Pays for a search of a list.
+/// How often a collection has an element, but no more than `most`.
 #[inline]
-fn pay_for_search(heap: &Heap, frame: &mut Frame, collection: Handle) -> Option<()> {
+fn occurrences(
+    heap: &mut Heap,
+    frame: &mut Frame,
+    collection: Handle,
+    element: &[i64],
+    most: usize,
+) -> Option<i64> {
     if heap.is_list(collection) {
-        frame.work(heap.entry_count(collection) as u64 / WORDS_PER_WORK)
-    } else {
-        Some(())
+        frame.work(heap.entry_count(collection) as u64 / WORDS_PER_WORK)?;
     }
+    heap.count(collection, element, most).or_else(|| {
+        let count = heap.count_loosely(collection, element, most);
+        frame.allocated(heap).map(|()| count)
+    })
 }
 
 #[inline]
@@ -103,16 +150,17 @@ pub(in crate::native) fn contains(
     collection: Handle,
     element: &[i64],
 ) -> Option<bool> {
-    pay_for_search(heap, frame, collection).map(|()| heap.count(collection, element, 1) > 0)
+    occurrences(heap, frame, collection, element, 1).map(|count| count > 0)
 }
 
+#[inline]
 pub(in crate::native) fn count(
     heap: &mut Heap,
     frame: &mut Frame,
     collection: Handle,
     element: &[i64],
 ) -> Option<i64> {
-    pay_for_search(heap, frame, collection).map(|()| heap.count(collection, element, usize::MAX))
+    occurrences(heap, frame, collection, element, usize::MAX)
 }
 
 #[inline]
@@ -129,6 +177,7 @@ pub(in crate::native) fn sort(
     if heap.sort(collection) { frame.work(heap.entry_count(collection) as u64) } else { Some(()) }
 }
 
+#[inline]
 pub(in crate::native) fn narrow(
     heap: &mut Heap,
     frame: &mut Frame,
@@ -136,9 +185,10 @@ pub(in crate::native) fn narrow(
     mask: i64,
     part: &[i64],
 ) -> Option<Handle> {
+    let before = heap.bytes();
     let narrowed = heap.narrow(collection, mask as u64, part);
-    if narrowed != collection {
-        frame.work(heap.entry_count(narrowed) as u64 / WORDS_PER_WORK)?;
+    if heap.bytes() != before {
+        frame.work((heap.bytes().abs_diff(before)) / (8 * WORDS_PER_WORK))?;
         frame.allocated(heap)?;
     }
     Some(narrowed)
@@ -151,8 +201,8 @@ pub(in crate::native) fn extreme(
     collection: Handle,
     is_greatest: bool,
 ) -> Option<i64> {
-    sort(heap, frame, collection)?;
-    Some(if is_greatest { heap.entry_count(collection) as i64 - 1 } else { 0 })
+    let (position, work) = heap.extreme(collection, is_greatest);
+    frame.work(work as u64).map(|()| position as i64)
 }
 
 #[inline]

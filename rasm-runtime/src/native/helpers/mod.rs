@@ -51,7 +51,7 @@ macro_rules! unpacking {
         #[inline(always)]
         #[allow(unused_mut, unused_variables, reason = "some helpers have no parameters")]
         pub fn $name($($part: $of,)* mut words: &[i64]) -> Option<[i64; 2]> {
-            $(if Helper::$variant.effects().contains(Effects::USES_HEAP) && $heap.is_detached {
+            $(if const { Helper::$variant.effects().contains(Effects::USES_HEAP) } && $heap.is_detached {
                 return None;
             })?
             $(let $parameter: $type = Argument::take(&mut words)?;)*

@@ -1,5 +1,7 @@
 //! The fuel, the stack and the supply of a step.
 
+use rasm_plan::ir::Register;
+
 use crate::native::Frame;
 
 pub(in crate::native) fn refuel(frame: &mut Frame) -> Option<()> {
@@ -20,6 +22,20 @@ pub(in crate::native) fn import(frame: &mut Frame) -> Option<i64> {
     frame.supply();
     let fresh = frame.session.supply.fresh(&frame.program.statics);
     fresh.reserve_number()?.try_into().ok().filter(|&number| number > 0)
+}
+
+#[inline]
+pub(in crate::native) fn keep_draws(frame: &mut Frame) -> Option<()> {
+    frame.keep_draws();
+    Some(())
+}
+
+pub(in crate::native) fn grow_bindings(frame: &mut Frame, length: usize) -> Option<()> {
+    let length = length.checked_next_power_of_two()?;
+    frame.has_room_for(8 * length as u64).then_some(())?;
+    frame.bindings.resize(length, 0);
+    frame[Register::BindingsLength] = length as i64;
+    Some(())
 }
 
 #[inline]

@@ -1,7 +1,5 @@
 //! Values of any kind: their conversion, their comparison, and the background functions on them.
 
-use std::fmt::Write;
-
 use rasm_plan::ir::Register;
 use rasm_plan::layout::{LONGEST_INTERNED, Tag};
 use rasm_semantics::{
@@ -213,14 +211,17 @@ pub(in crate::native) fn join_text(
     text.clear();
     let is_simple = pieces.chunks_exact(2).all(|piece| match Tag::ALL[piece[0] as usize] {
         Tag::String => heap.short_text(piece[1]).map(|own| text.push_str(own)).is_some(),
-        Tag::Int => write!(text, "{}", piece[1]).is_ok(),
+        Tag::Int => {
+            text.push_str(itoa::Buffer::new().format(piece[1]));
+            true
+        }
         _ => false,
     });
     if is_simple
         && text.len() <= LONGEST_INTERNED
         && 1 + text.len() as u64 / 8 <= frame.session.meter.limits.value_size
     {
-        let number = heap.string(text);
+        let number = heap.short_string(text);
         return frame.allocated(heap).map(|()| number);
     }
     let [_, number] = building(heap, frame, |heap, frame| {

@@ -1,10 +1,11 @@
 //! The helpers that change the state or the pending writes.
 
-use rasm_plan::ir::{Mark, Operation, Register};
+use rasm_plan::ir::log::Head;
+use rasm_plan::ir::{Mark, Register};
 use rasm_semantics::FunctionId;
 
-use crate::heap::Heap;
-use crate::native::{Frame, Writes};
+use crate::heap::{Handle, Heap};
+use crate::native::{Frame, Terms, Writes};
 use crate::store::Tables;
 
 /// Notes the memory in use, and stops unless it is within the limit.
@@ -22,7 +23,6 @@ fn make_room(
     heap: &mut Heap,
     frame: &mut Frame,
 ) -> Option<()> {
-    frame.mark_dirty();
     if writes.is_full() { grow_log(tables, writes, heap, frame) } else { Some(()) }
 }
 
@@ -35,9 +35,12 @@ pub(in crate::native) fn grow_log(
 ) -> Option<()> {
     frame.note_memory(tables.bytes(), heap.bytes(), 2 * writes.bytes());
     frame.check_room(heap)?;
+    // The end of the step gives back the memory of a huge log.
+    frame.mark_dirty();
     writes.grow()
 }
 
+#[inline]
 pub(in crate::native) fn claim(
     tables: &mut Tables,
     writes: &mut Writes,
@@ -48,8 +51,12 @@ pub(in crate::native) fn claim(
 ) -> Option<i64> {
     (tables[function].rows.len() < u32::MAX as usize).then_some(())?;
     let row = tables.claim(function, key);
-    writes.add_row(function, row);
-    account(tables, writes, heap, frame).map(|()| row as i64)
+    writes.add_row(function, row, tables);
+    if tables.is_due() {
+        frame.mark_dirty();
+    }
+    frame.note_memory(tables.bytes(), heap.bytes(), writes.bytes());
+    frame.check_room(heap).map(|()| row as i64)
 }
 
 #[inline]
@@ -65,7 +72,10 @@ pub(in crate::native) fn assign(
     value: &[i64],
 ) -> Option<()> {
     make_room(tables, writes, heap, frame)?;
-    writes.assign(tables, heap, function, cell, Mark::from_bits_retain(mark as u8), value)
+    writes.assign(tables, heap, function, cell, Mark::from_bits_retain(mark as u8), value)?;
+    // A collection may have been copied on its way into the log.
+    frame[Register::Temporaries] = heap.temporaries() as i64;
+    Some(())
 }
 
 pub(in crate::native) fn spill(
@@ -95,21 +105,23 @@ pub(in crate::native) fn accumulate(
 }
 
 #[inline]
-#[expect(clippy::too_many_arguments, reason = "four are the parts of the machine")]
-pub(in crate::native) fn edit(
+pub(in crate::native) fn edit_each(
     tables: &mut Tables,
     writes: &mut Writes,
     heap: &mut Heap,
     frame: &mut Frame,
-    function: FunctionId,
+    head: i64,
     cell: usize,
-    word: usize,
-    operation: Operation,
-    operand: &[i64],
+    elements: Handle,
 ) -> Option<()> {
-    let elements = writes.edit(tables, heap, (function, cell, word), operation, operand);
-    frame.work(elements as u64)?;
-    account(tables, writes, heap, frame)
+    frame.work(heap.total(elements))?;
+    for position in 0..heap.entry_count(elements) {
+        for _ in 0..heap.entry(elements, position).1 {
+            make_room(tables, writes, heap, frame)?;
+            writes.push_edit(Head(head), cell, heap.entry(elements, position).0);
+        }
+    }
+    Some(())
 }
 
 #[inline]
@@ -142,8 +154,9 @@ pub(in crate::native) fn commit(
     frame: &mut Frame,
     from: usize,
 ) -> Option<()> {
-    writes.commit(from, tables, heap, frame.limits())?;
-    account(tables, writes, heap, frame)
+    let terms = Terms { limits: frame.limits(), is_observed: frame[Register::Observed] != 0 };
+    writes.commit(from, tables, heap, terms)?;
+    if writes.needs_finishing() { account(tables, writes, heap, frame) } else { Some(()) }
 }
 
 #[inline]

@@ -13,7 +13,7 @@ use std::{mem, ptr, slice};
 
 use rasm_jit::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP};
 use rasm_plan::Plan;
-use rasm_plan::ir::{Access, Area, Array, Helper, Register};
+use rasm_plan::ir::{Access, Area, Array, Effects, Helper, Register};
 use rasm_plan::layout::Element;
 use rasm_semantics::FunctionId;
 
@@ -98,8 +98,8 @@ impl Compiled {
         let arrays = frame.jit.addresses.as_mut()?.as_mut_ptr();
         (tables.words.len() >= self.words).then_some(())?;
         let words = tables.words.as_mut_ptr();
-        let log = writes.log.as_mut_ptr();
-        let call = self.call_with(words, log, arrays, heap, frame)?;
+        let mut call = self.call_with(words, arrays, heap, frame)?;
+        call.context.log = writes.log.as_mut_ptr();
         // SAFETY: the address is that of the step routine. The words are long enough, and the table
         // has each array of the code. All stay borrowed until it returns.
         unsafe { self.enter(address, Call { tables, writes, ..call }) }?;
@@ -144,14 +144,9 @@ impl Compiled {
         match &mut moved {
             None => follow(&self.arrays, tables)?,
             Some(functions) => functions.drain(..).try_for_each(|function| {
-                let first = self
-                    .arrays
-                    .partition_point(|(array, _)| array.area.function() < Some(function));
-                let count = self.arrays[first..]
-                    .iter()
-                    .take_while(|(array, _)| array.area.function() == Some(function))
-                    .count();
-                follow(&self.arrays[first..][..count], tables)
+                let own =
+                    self.arrays_by_function.get(function.index()).cloned().unwrap_or_default();
+                follow(&self.arrays[own], tables)
             })?,
         }
         tables.moved = Some(moved.unwrap_or_default());
@@ -176,8 +171,7 @@ impl Compiled {
         for (array, slot) in self.arrays.iter().filter(|(array, _)| !array.area.is_pending()) {
             addresses[*slot] = start_to_read(array, tables)?;
         }
-        let mut call =
-            self.call_with(words, ptr::null_mut(), addresses.as_mut_ptr(), heap, frame)?;
+        let mut call = self.call_with(words, addresses.as_mut_ptr(), heap, frame)?;
         call.context.arguments = arguments.as_ptr();
         call.tables = ptr::from_ref(tables).cast_mut();
         // SAFETY: an exported routine, and all that it calls, uses no pending writes and only reads
@@ -192,7 +186,6 @@ impl Compiled {
     fn call_with(
         &self,
         words: *mut i64,
-        log: *mut i64,
         arrays: *mut usize,
         heap: &mut Heap,
         frame: &mut Frame,
@@ -204,8 +197,10 @@ impl Compiled {
             arguments: ptr::null(),
             arrays,
             linked: &raw const self.links.linked,
-            log,
-            scratch: frame.scratch.as_ptr(),
+            cursors: ptr::null_mut(),
+            log: ptr::null_mut(),
+            scratch: frame.scratch.as_mut_ptr(),
+            bindings: frame.bindings.as_mut_ptr(),
             recorded: frame.recorded.as_ptr(),
             objects: heap.objects().as_ptr().cast(),
             object_count: heap.objects().len(),
@@ -230,6 +225,9 @@ impl Compiled {
         // alive, and the caller vouches for the memory.
         unsafe {
             call.context.registers = (&raw mut (*call.frame).registers).cast();
+            if !call.writes.is_null() {
+                call.context.cursors = (&raw mut (*call.writes).cursors).cast();
+            }
             let entry = mem::transmute::<*const (), Entry>(ptr::with_exposed_provenance(address));
             (entry(ptr::from_mut(&mut call).cast()) != STOP).then_some(())
         }
@@ -274,8 +272,8 @@ fn start_to_write(array: &Array, tables: &mut Tables, writes: &mut Writes) -> Op
             of_column(writes.functions.get_mut(function)?.next.get_mut(usize::from(column))?)
         }
         Area::Latest(_) => {
-            let latest = &writes.functions.get(function)?.latest;
-            (Element::U32, latest.len(), latest.as_ptr().expose_provenance())
+            let latest = &mut writes.functions.get_mut(function)?.latest;
+            (Element::U32, latest.len(), latest.as_mut_ptr().expose_provenance())
         }
         _ => return start_to_read(array, tables),
     };
@@ -299,9 +297,10 @@ unsafe extern "C" fn helper<const HELPER: usize>(
         let (heap, frame) = (&mut *call.heap, &mut *call.frame);
         (call, heap, frame, slice::from_raw_parts(arguments, len))
     };
-    let may_write = helper.access() == Access::Write && !call.writes.is_null();
+    let access = const { Helper::ALL[HELPER].access() };
+    let may_write = access == Access::Write && !call.writes.is_null();
     // SAFETY: a call that has pending writes has the tables to itself, and any other may read them.
-    let access = unsafe {
+    let tables = unsafe {
         if may_write {
             TableAccess::Write(&mut *call.tables, &mut *call.writes)
         } else {
@@ -310,19 +309,20 @@ unsafe extern "C" fn helper<const HELPER: usize>(
     };
     // Generated code cannot be unwound. After a stop, the interpreter takes the step.
     let Ok(Some([first, second])) =
-        catch_unwind(AssertUnwindSafe(|| helpers::call(helper, access, heap, frame, arguments)))
+        catch_unwind(AssertUnwindSafe(|| helpers::call(helper, tables, heap, frame, arguments)))
     else {
         return STOP;
     };
-    if helper.results() > 1 {
+    if const { Helper::ALL[HELPER].results() > 1 } {
         frame.registers[Register::RESULTS + 1] = second;
     }
-    if helper.access() >= Access::Heap {
+    if access >= Access::Heap {
         call.context.objects = heap.objects().as_ptr().cast();
         call.context.object_count = heap.objects().len();
     }
-    if helper.access() == Access::Read {
-        call.context.scratch = frame.scratch.as_ptr();
+    if const { Helper::ALL[HELPER].effects().contains(Effects::MOVES_STACKS) } {
+        call.context.scratch = frame.scratch.as_mut_ptr();
+        call.context.bindings = frame.bindings.as_mut_ptr();
         call.context.recorded = frame.recorded.as_ptr();
     }
     if may_write {

@@ -1,5 +1,6 @@
 //! The units of one program, of which those that a rewrite left alone are not compiled again.
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -28,6 +29,8 @@ pub(crate) struct Compiled {
     pub(super) constants: usize,
     /// The arrays of functions that it uses, ascending by function, each with its slot.
     pub(super) arrays: Vec<(Array, usize)>,
+    /// Which of those each function has.
+    pub(super) arrays_by_function: Vec<Range<usize>>,
 }
 
 /// What the units of a program have in common with those of later programs that keep some of them.
@@ -148,6 +151,13 @@ impl Compiled {
         let slotted = |array: &Array| Some((*array, shared.slots.get_index_of(&array.area)?));
         let mut slotted: Vec<(Array, usize)> = arrays.iter().filter_map(slotted).collect();
         slotted.sort_by_key(|(array, _)| array.area.function());
+        let start = |function: usize| {
+            slotted.partition_point(|(array, _)| {
+                array.area.function() < Some(FunctionId::new(function))
+            })
+        };
+        let arrays_by_function =
+            (0..program.functions.len()).map(|own| start(own)..start(own + 1)).collect();
         Self {
             program: program.clone(),
             options,
@@ -157,6 +167,7 @@ impl Compiled {
             words: len(Area::Words),
             constants: len(Area::Constants),
             arrays: slotted,
+            arrays_by_function,
             shared,
             units,
         }

@@ -1,6 +1,6 @@
 //! Applies the pending records of a level, and makes a step final.
 
-use rasm_plan::ir::log;
+use rasm_plan::ir::log::{self, Cursor};
 use rasm_syntax::Limits;
 
 use super::record::Record;
@@ -8,37 +8,46 @@ use super::{FIRST_LENGTH, LONGEST_KEPT, Writes};
 use crate::heap::{Handle, Heap};
 use crate::store::Tables;
 
+/// What a commit has to mind beside the log.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a> {
+    pub(crate) limits: &'a Limits,
+    /// Whether each cell that changes has to have a record, so that it can be listed.
+    pub(crate) is_observed: bool,
+}
+
 impl Writes {
-    /// Applies the pending records from a position on, and then their edits. It gives `None` if
-    /// those do not commute or pass a limit, and the step then has to be rolled back.
+    /// Applies the pending records from a position on, and closes the gaps that those leave which
+    /// are not needed any more. It gives `None` if edits do not commute or pass a limit, and the
+    /// step then has to be rolled back.
     #[inline]
     pub(crate) fn commit(
         &mut self,
         from: usize,
         tables: &mut Tables,
         heap: &mut Heap,
-        limits: &Limits,
+        terms: Terms,
     ) -> Option<()> {
-        let first_edit = self.edits.first_pending_above(from);
         if self.edits.has_mixed {
-            self.check_mixed_edits(first_edit, tables, heap)?;
+            self.check_mixed_edits(from, tables, heap)?;
         }
         let top = self.top();
         let mut read = from;
         let mut kept = from;
+        let mut has_failed = false;
         while read < top {
             let record = self.record(read);
             read = record.end();
-            if record.head.is_applied() || self.apply(record, tables, heap) {
-                kept = self.relocate(record, kept, record.head.applied()).end();
+            if record.head.is_edit() {
+                // After a failure the loop goes on, so that the log stays whole for the roll-back.
+                has_failed =
+                    has_failed || self.apply_edit(record, &mut kept, tables, heap, terms).is_none();
+            } else if record.head.is_applied() || self.apply(record, tables, heap) {
+                kept = self.relocate(record, kept, record.head.applied());
             }
         }
-        self.log[log::TOP] = kept as i64;
-        if first_edit < self.edits.pending.len() {
-            self.apply_edits(first_edit, tables, heap, limits)
-        } else {
-            Some(())
-        }
+        self.set_cursor(Cursor::Top, kept);
+        (!has_failed).then_some(())
     }
 
     /// Exchanges a pending record with its cell. Says whether it has the first old value of that.
@@ -46,19 +55,31 @@ impl Writes {
     fn apply(&mut self, record: Record, tables: &mut Tables, heap: &mut Heap) -> bool {
         let function = record.function();
         if record.head.is_buffer() {
-            tables.swap_columns(function, &mut self.functions[function.index()].next, true);
+            let own = &mut self.functions[function.index()];
+            own.is_buffering = false;
+            tables.swap_columns(function, &mut own.next, true);
             return true;
         }
-        tables.exchange(function, record.cell, self.words_mut(record));
-        let link = self.link(record);
-        let base = self.base();
-        let Some(latest) = self.latest_mut(function, record.cell) else { return true };
-        if link < base {
-            self.set_count(record, 0);
+        tables.exchange(function, record.cell, &mut self.log[record.words()]);
+        let Some(own) = self.functions.get(function.index()).filter(|own| !own.latest.is_empty())
+        else {
             return true;
+        };
+        self.has_handles |= own.handles != 0;
+        match self.stamped(self.link(record), self.cursor(Cursor::Base)) {
+            Some(first) => self.merge_into(first, record, tables, heap),
+            None => {
+                self.set_count(record, 0);
+                return true;
+            }
         }
-        *latest = link as u32;
-        let first = self.record(link);
+        false
+    }
+
+    /// Drops a record that has been applied, since the `first` of its cell has an older value.
+    fn merge_into(&mut self, first: Record, record: Record, tables: &Tables, heap: &mut Heap) {
+        let function = record.function();
+        self.replace_latest(function, record.cell, self.link(record));
         self.set_head(first, first.head.marked(record.head.mark()));
         for word in self.handles(function) {
             let replaced = self.words(record)[word];
@@ -68,17 +89,21 @@ impl Writes {
                 heap.disown(Handle::of(replaced));
             }
         }
-        false
+    }
+
+    /// Whether the end of the step has more to do than to drop the records.
+    #[inline]
+    pub(crate) fn needs_finishing(&self) -> bool {
+        self.has_handles || self.edits.has_any
     }
 
     /// Makes the applied records final, and frees the collections that they have replaced.
     #[inline]
-    pub(crate) fn finish(&mut self, tables: &Tables, heap: &mut Heap) {
-        let mut position = if self.has_links { log::START } else { self.top() };
+    pub(crate) fn finish(&mut self, tables: &mut Tables, heap: &mut Heap) {
+        let mut position = if self.has_handles { 0 } else { self.top() };
         while position < self.top() {
             let record = self.record(position);
             position = record.end();
-            self.unlink(record, 0);
             for word in self.handles(record.function()) {
                 let old = self.words(record)[word];
                 if old != tables.cell_word(record.function(), record.cell, word) {
@@ -86,30 +111,41 @@ impl Writes {
                 }
             }
         }
-        self.clear();
+        self.clear(tables, heap);
     }
 
-    /// Takes away what leads to a record. `link` is to be the latest of its cell.
+    /// Drops all records and edits.
     #[inline]
-    pub(super) fn unlink(&mut self, record: Record, link: usize) {
-        if record.head.is_buffer() {
-            self.functions[record.function().index()].is_buffering = false;
-        } else if let Some(latest) = self.latest_mut(record.function(), record.cell) {
-            *latest = link as u32;
-        }
-    }
-
-    #[inline]
-    pub(super) fn clear(&mut self) {
-        self.log[log::TOP] = log::START as i64;
-        self.has_links = false;
+    pub(super) fn clear(&mut self, tables: &mut Tables, heap: &mut Heap) {
+        let origin = self.cursor(Cursor::Origin) + self.top();
+        let origin =
+            if origin <= log::LAST_ORIGIN as usize { origin } else { self.clear_stamps(tables) };
+        self.set_cursor(Cursor::Top, 0);
+        self.set_cursor(Cursor::Pending, 0);
+        self.set_cursor(Cursor::Origin, origin);
+        self.set_cursor(Cursor::Base, origin);
+        self.has_handles = false;
         self.edits.clear();
+        heap.settle_edits();
+    }
+
+    /// Gives the first origin.
+    #[cold]
+    fn clear_stamps(&mut self, tables: &mut Tables) -> usize {
+        for &function in &self.marked {
+            // Fresh zeros take no memory until they are written.
+            let latest = &mut self.functions[function.index()].latest;
+            *latest = vec![0; latest.len()];
+            tables.note_move(function);
+        }
+        1
     }
 
     /// Gives back the memory of a huge step. No code may be running.
     pub(crate) fn shrink(&mut self) {
         if self.log.len() > LONGEST_KEPT {
-            self.start_log(FIRST_LENGTH);
+            self.set_length(FIRST_LENGTH);
+            self.log.shrink_to_fit();
         }
         self.edits.shrink();
     }

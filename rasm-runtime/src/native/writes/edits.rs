@@ -1,19 +1,24 @@
 //! Edits of stored collections, which a commit makes in place.
 //!
 //! A cell that does not own its collection first gets a copy, which it does own. An edit is kept
-//! for undoing only if it was made to the collection that the cell had when its record was
-//! applied: any other is simply dropped when that handle is put back.
+//! for undoing only if it was made to the collection that the cell had at first: any other is
+//! simply dropped when that handle is put back.
+//!
+//! An edit that is the only update of its cell comes without a record of that cell. It needs none
+//! if the handle stays and nobody asks about the cell. Otherwise the commit makes one in its place.
 
 use std::ops::Range;
 
+use rasm_plan::ir::log::{self, Head};
 use rasm_plan::ir::{Mark, Operation};
+use rasm_plan::layout::Ordinal;
 use rasm_semantics::{Collection, FunctionId};
-use rasm_syntax::Limits;
+use smallvec::SmallVec;
 
-use super::Writes;
 use super::record::Record;
+use super::{Terms, Writes};
 use crate::heap::{FormatForm, Handle, Heap, Undo, ValueWords};
-use crate::store::Tables;
+use crate::store::{Tables, are_same};
 
 /// The shared updates of a collection.
 pub(super) const SHARED: Mark = Mark::GROWN.union(Mark::SHRUNK);
@@ -21,71 +26,94 @@ pub(super) const SHARED: Mark = Mark::GROWN.union(Mark::SHRUNK);
 const LARGEST_MIX: usize = 6;
 /// Past so many edits to undo beyond its own length, it is cheaper to go on with a copy of a collection.
 const SPARE_EDITS: usize = 64;
+/// So few edits are compared pairwise, and more are sorted.
+const FEW_EDITS: usize = 16;
 /// One huge step must not leave the machine huge.
 const MOST_KEPT: usize = 1 << 16;
 
-/// One edit of one element, or a slice.
-#[derive(Clone)]
-pub(super) struct Edit {
-    pub(super) function: FunctionId,
-    pub(super) cell: usize,
-    /// Which word of the cell the collection is.
-    pub(super) word: usize,
-    pub(super) operation: Operation,
-    pub(super) operand: ValueWords,
-}
-
 /// An edit that has been made.
+#[derive(Clone)]
 pub(super) struct Applied {
-    pub(super) edit: Edit,
-    /// The collection that it changed, and what takes that back, if that will be needed.
-    pub(super) undo: Option<(Handle, Undo)>,
+    pub(super) head: Head,
+    pub(super) cell: usize,
+    /// The collection that it changed.
+    pub(super) handle: Handle,
+    pub(super) undo: Undo,
+    /// Where [`Edits::words`] has its operand, and after that the words that a slice has cut off.
+    pub(super) words: Range<usize>,
 }
 
-/// The edits of a step.
+/// The edits that a step has made.
 #[derive(Default)]
 pub(super) struct Edits {
-    /// Each with the top of the log when it was made.
-    pub(super) pending: Vec<(usize, Edit)>,
     pub(super) applied: Vec<Applied>,
+    pub(super) words: Vec<i64>,
+    /// Whether there has been any, kept or not.
+    pub(super) has_any: bool,
     /// Whether some collection has both grown and shrunk by shared updates.
     pub(super) has_mixed: bool,
 }
 
-impl Edits {
-    /// The first pending edit whose record is at `position` or above.
-    #[inline]
-    pub(super) fn first_pending_above(&self, position: usize) -> usize {
-        self.pending.iter().rposition(|&(top, _)| top <= position).map_or(0, |last| last + 1)
-    }
+/// An edit with its cell and its operand.
+pub(super) type Edit<'e> = (Head, usize, &'e [i64]);
 
+impl Edits {
     #[inline]
     pub(super) fn bytes(&self) -> u64 {
-        ((self.pending.len() + self.applied.len()) * 2 * size_of::<Applied>()) as u64
+        (self.applied.capacity() * size_of::<Applied>() + 8 * self.words.capacity()) as u64
     }
 
     #[inline]
     pub(super) fn clear(&mut self) {
-        self.pending.clear();
         self.applied.clear();
+        self.words.clear();
+        self.has_any = false;
         self.has_mixed = false;
     }
 
     pub(super) fn shrink(&mut self) {
-        self.pending.shrink_to(MOST_KEPT);
         self.applied.shrink_to(MOST_KEPT);
+        self.words.shrink_to(MOST_KEPT);
+    }
+
+    pub(super) fn operand(&self, applied: &Applied) -> &[i64] {
+        &self.words[applied.words.start..][..applied.head.width()]
+    }
+
+    /// Takes one back, in `collection`.
+    pub(super) fn undo(&self, applied: &Applied, collection: Handle, heap: &mut Heap) {
+        let (operand, lost) = self.words[applied.words.clone()].split_at(applied.head.width());
+        heap.undo(collection, applied.undo, operand, lost);
+    }
+
+    /// Takes back those from `first` on, from the last to the first.
+    pub(super) fn undo_from(&self, first: usize, heap: &mut Heap) {
+        self.applied[first..]
+            .iter()
+            .rev()
+            .for_each(|applied| self.undo(applied, applied.handle, heap));
     }
 }
 
 /// The cells at which some of `edits` add an element that others remove.
-pub(super) fn conflicts<'e>(edits: impl Iterator<Item = &'e Edit>) -> Vec<(FunctionId, usize)> {
-    let key = |edit: &'e Edit| (edit.function, edit.cell, &edit.operand);
-    let mut edits: Vec<&Edit> = edits.collect();
-    edits.sort_unstable_by_key(|&edit| key(edit));
-    let conflicting = edits
-        .windows(2)
-        .filter(|pair| key(pair[0]) == key(pair[1]) && pair[0].operation != pair[1].operation);
-    conflicting.map(|pair| (pair[0].function, pair[0].cell)).collect()
+pub(super) fn conflicts<'e>(edits: impl Iterator<Item = Edit<'e>>) -> Vec<(FunctionId, usize)> {
+    let mut edits: SmallVec<[Edit; FEW_EDITS]> = edits.collect();
+    let reach = if edits.spilled() { 1 } else { FEW_EDITS };
+    if edits.spilled() {
+        edits.sort_unstable_by_key(|&(head, cell, operand)| (head.function(), cell, operand));
+    }
+    let mut cells = Vec::new();
+    for (position, &(head, cell, operand)) in edits.iter().enumerate() {
+        let is_opposite = |&(other, at, element): &Edit| {
+            (other.function(), at) == (head.function(), cell)
+                && other.operation() != head.operation()
+                && are_same(element, operand)
+        };
+        if edits[position + 1..].iter().take(reach).any(is_opposite) {
+            cells.push((head.function(), cell));
+        }
+    }
+    cells
 }
 
 /// Whether `function` holds multisets.
@@ -96,13 +124,14 @@ pub(super) fn holds_multisets(function: FunctionId, tables: &Tables, heap: &Heap
     )
 }
 
-impl Writes {
-    /// The latest record of the cell of an edit.
-    #[inline]
-    pub(super) fn record_of(&self, edit: &Edit) -> Record {
-        self.record(self.functions[edit.function.index()].latest[edit.cell] as usize)
-    }
+/// What an edit makes of a mask.
+fn edited_mask(mask: i64, of: Ordinal, operation: Operation, element: i64) -> i64 {
+    // Only an element that is removed may be one that the mask has no bit for.
+    let bit = if of.contains(element) { 1 << (element - of.first_bit()) } else { 0 };
+    if operation == Operation::Add { mask | bit } else { mask & !bit }
+}
 
+impl Writes {
     /// Lets a shared update with `mark` meet a record with another, if the commit can check them.
     pub(super) fn mix(&mut self, record: Record, mark: Mark) -> Option<()> {
         SHARED.contains(record.head.mark() | mark).then(|| {
@@ -111,131 +140,169 @@ impl Writes {
         })
     }
 
-    /// Logs an edit of a cell that has a pending record. Gives the elements that it names.
+    /// Logs an edit, for which there is room. `head` has no width yet.
     #[inline]
-    pub(crate) fn edit(
-        &mut self,
-        tables: &Tables,
-        heap: &mut Heap,
-        (function, cell, word): (FunctionId, usize, usize),
-        operation: Operation,
-        operand: &[i64],
-    ) -> usize {
-        let top = self.top();
-        let is_object = self.functions[function.index()].handles >> word & 1 == 1;
-        let mut push = |heap: &mut Heap, operation, mut operand: ValueWords| {
-            if is_object && operation != Operation::Keep {
-                heap.prepare(Handle::of(tables.cell_word(function, cell, word)), &mut operand);
-            }
-            self.edits.pending.push((top, Edit { function, cell, word, operation, operand }));
-        };
-        let each = match operation {
-            Operation::AddAll => Operation::Add,
-            Operation::RemoveAll => Operation::Remove,
-            _ => {
-                push(heap, operation, ValueWords::from_slice(operand));
-                return 1;
-            }
-        };
-        let other = Handle::of(operand[0]);
-        for position in 0..heap.entry_count(other) {
-            let (element, times) = heap.entry(other, position);
-            (0..times).for_each(|_| push(heap, each, element.clone()));
-        }
-        heap.total(other) as usize
+    pub(crate) fn push_edit(&mut self, head: Head, cell: usize, operand: &[i64]) {
+        let head = Head::of_edit(head.function(), head.target(), head.operation(), operand.len())
+            .marked(head.mark());
+        let record = Record { position: self.top(), head, cell };
+        self.log[record.position..][..log::HEADER].copy_from_slice(&[head.0, cell as i64, 0]);
+        self.words_mut(record).iter_mut().zip(operand).for_each(|(own, &word)| *own = word);
+        self.raise_top(record);
     }
 
-    /// Gives `None` unless the pending edits from `first` on come to the same in every order.
+    /// The record of a cell, if shared updates have both grown and shrunk its collection.
+    pub(super) fn mixed_record(&self, function: FunctionId, cell: usize) -> Option<Record> {
+        self.latest_record(function, cell).filter(|record| record.head.mark() == SHARED)
+    }
+
+    /// Gives `None` unless the edits from a position of the log on come to the same in every order.
     pub(super) fn check_mixed_edits(
         &self,
-        first: usize,
+        from: usize,
         tables: &Tables,
         heap: &Heap,
     ) -> Option<()> {
-        let edits = self.edits.pending[first..].iter().map(|(_, edit)| edit);
-        let mixed = || edits.clone().filter(|edit| self.record_of(edit).head.mark() == SHARED);
-        let is_too_large = |edit: &Edit| {
-            holds_multisets(edit.function, tables, heap)
-                && self.count(self.record_of(edit)) > LARGEST_MIX
+        let mut is_too_large = false;
+        let mixed = self.records(from).filter(|edit| edit.head.is_edit()).filter_map(|edit| {
+            let record = self.mixed_record(edit.function(), edit.cell)?;
+            is_too_large |=
+                self.count(record) > LARGEST_MIX && holds_multisets(edit.function(), tables, heap);
+            Some((edit.head, edit.cell, self.words(edit)))
+        });
+        (conflicts(mixed).is_empty() && !is_too_large).then_some(())
+    }
+
+    /// Makes an edit. A record that its cell needs is put at `kept`, which is not above the edit.
+    #[inline]
+    pub(super) fn apply_edit(
+        &mut self,
+        edit: Record,
+        kept: &mut usize,
+        tables: &mut Tables,
+        heap: &mut Heap,
+        terms: Terms,
+    ) -> Option<()> {
+        self.edits.has_any = true;
+        let handle = Handle::of(tables.cell_word(edit.function(), edit.cell, edit.head.target()));
+        let record = self.latest_record(edit.function(), edit.cell);
+        let is_plain = self.sequences.is_empty() && !terms.is_observed;
+        // The collection is edited where it is, and the first edit of the step has to be undone.
+        let needs_undo = match record {
+            None if is_plain && heap.is_owned(handle) && self.edits.applied.len() < SPARE_EDITS => {
+                true
+            }
+            Some(record)
+                if is_plain
+                    && edit.head.mark() == Mark::EXCLUSIVE
+                    && heap.is_owned(handle)
+                    && self.words(record)[0] != handle.word() =>
+            {
+                false
+            }
+            _ => return self.apply_edit_with_record(edit, record, kept, tables, heap, terms),
         };
-        (!mixed().any(is_too_large) && conflicts(mixed()).is_empty()).then_some(())
-    }
-
-    /// Makes the pending edits from `first` on, whose records have been applied.
-    #[inline]
-    pub(super) fn apply_edits(
-        &mut self,
-        first: usize,
-        tables: &mut Tables,
-        heap: &mut Heap,
-        limits: &Limits,
-    ) -> Option<()> {
-        let mut pending = std::mem::take(&mut self.edits.pending);
-        let outcome = pending
-            .drain(first..)
-            .try_for_each(|(_, edit)| self.apply_edit(edit, tables, heap, limits));
-        self.edits.pending = pending;
-        outcome
-    }
-
-    #[inline]
-    fn apply_edit(
-        &mut self,
-        edit: Edit,
-        tables: &mut Tables,
-        heap: &mut Heap,
-        limits: &Limits,
-    ) -> Option<()> {
-        let Edit { function, cell, word, .. } = edit;
-        let record = self.record_of(&edit);
-        let is_hidden = !self.sequences.is_empty();
-        let present = tables.cell_word(function, cell, word);
-        let mut undo = None;
-        let mut is_within_limits = true;
-        if let FormatForm::Bits(of) = heap.formats[tables[function].format].form {
-            // Only an element that is removed may be one that the mask has no bit for.
-            let bit = if of.contains(edit.operand[0]) {
-                1 << (edit.operand[0] - of.first_bit())
-            } else {
-                0
-            };
-            let mask =
-                if edit.operation == Operation::Add { present | bit } else { present & !bit };
-            tables.set_cell_word(function, cell, word, mask);
+        let operand = &self.log[edit.words()];
+        if needs_undo {
+            self.edits.make(edit.head, edit.cell, handle, operand, heap)?;
         } else {
-            let mut handle = Handle::of(present);
-            let is_worn =
-                !is_hidden && self.count(record) > 2 * heap.entry_count(handle) + SPARE_EDITS;
-            let mut is_original = present == self.words(record)[word];
-            if !heap.is_owned(handle) || is_original && is_worn {
-                let copy = heap.copy(handle);
-                handle = heap.adopt(copy);
-                tables.set_cell_word(function, cell, word, handle.word());
-                is_original = false;
-            }
-            let own = heap.edit(handle, edit.operation, &edit.operand)?;
-            is_within_limits = heap.is_within(handle, limits);
-            if is_original && own != Undo::Nothing {
-                self.count_update(record);
-                heap.count_provisional_edit(handle, is_hidden.into());
-                undo = Some((handle, own));
-            }
+            heap.edit(handle, edit.head.operation(), operand, None)?;
         }
-        // The end of a hidden sequence makes shared updates pending again, even if they changed nothing.
-let may_be_redone = is_hidden && SHARED.contains(record.head.mark());
-        if undo.is_some() || may_be_redone {
-            self.edits.applied.push(Applied { edit, undo });
-        }
-        is_within_limits.then_some(())
+        heap.is_within(handle, terms.limits).then_some(())
     }
 
-    /// Takes back the applied edits in a range, from the last to the first.
-    pub(super) fn undo_edits(&self, range: Range<usize>, heap: &mut Heap) {
-        for Applied { edit, undo } in self.edits.applied[range].iter().rev() {
-            if let Some((handle, undo)) = undo {
-                heap.undo(*handle, undo, &edit.operand);
-                heap.count_provisional_edit(*handle, -1);
+    fn apply_edit_with_record(
+        &mut self,
+        edit: Record,
+        record: Option<Record>,
+        kept: &mut usize,
+        tables: &mut Tables,
+        heap: &mut Heap,
+        terms: Terms,
+    ) -> Option<()> {
+        let Record { head, cell, .. } = edit;
+        let function = head.function();
+        let word = head.target();
+        let operand = ValueWords::from_slice(self.words(edit));
+        let present = tables.cell_word(function, cell, word);
+        let record = record.unwrap_or_else(|| {
+            let record =
+                self.start_record(*kept, Head::pending(function, 1, Mark::empty()).applied(), cell);
+            self.words_mut(record)[0] = present;
+            self.has_handles = true;
+            *kept = record.end();
+            record
+        });
+        self.set_head(record, record.head.marked(head.mark()));
+        let is_hidden = !self.sequences.is_empty();
+        // The end of a hidden sequence makes shared updates pending again, even if they changed nothing.
+        let is_to_be_redone = is_hidden && SHARED.contains(record.head.mark() | head.mark());
+        if let FormatForm::Bits(of) = heap.formats[tables[function].format].form {
+            tables.set_cell_word(
+                function,
+                cell,
+                word,
+                edited_mask(present, of, head.operation(), operand[0]),
+            );
+            if is_to_be_redone {
+                self.edits.note(head, cell, &operand);
             }
+            return Some(());
         }
+        let mut handle = Handle::of(present);
+        let mut is_original = present == self.words(record)[word];
+        let is_worn = !is_hidden && self.count(record) > 2 * heap.entry_count(handle) + SPARE_EDITS;
+        if !heap.is_owned(handle) || is_original && is_worn {
+            let copy = heap.copy(handle);
+            handle = heap.adopt(copy);
+            tables.set_cell_word(function, cell, word, handle.word());
+            is_original = false;
+        }
+        let has_changed = match is_original {
+            true => self.edits.make(head, cell, handle, &operand, heap)?,
+            false => heap.edit(handle, head.operation(), &operand, None).map(|_| false)?,
+        };
+        if has_changed {
+            self.count_update(record);
+        } else if is_to_be_redone {
+            self.edits.note(head, cell, &operand);
+        }
+        heap.is_within(handle, terms.limits).then_some(())
+    }
+}
+
+impl Edits {
+    /// Makes an edit, and keeps what undoes it if it changed anything. Says whether it did.
+    #[inline]
+    fn make(
+        &mut self,
+        head: Head,
+        cell: usize,
+        handle: Handle,
+        operand: &[i64],
+        heap: &mut Heap,
+    ) -> Option<bool> {
+        let start = self.words.len();
+        operand.iter().for_each(|&word| self.words.push(word));
+        let undo = heap.edit(handle, head.operation(), operand, Some(&mut self.words))?;
+        if undo == Undo::Nothing {
+            self.words.truncate(start);
+        } else {
+            self.applied.push(Applied { head, cell, handle, undo, words: start..self.words.len() });
+        }
+        Some(undo != Undo::Nothing)
+    }
+
+    /// Keeps an edit that needs no undoing.
+    fn note(&mut self, head: Head, cell: usize, operand: &[i64]) {
+        let start = self.words.len();
+        self.words.extend_from_slice(operand);
+        self.applied.push(Applied {
+            head,
+            cell,
+            handle: Handle::NONE,
+            undo: Undo::Nothing,
+            words: start..self.words.len(),
+        });
     }
 }

@@ -6,11 +6,10 @@
 //!
 //! A sequence commits after each part. Only the first applied record of a cell is kept, so the log
 //! grows with the cells that are touched and not with the rounds of a `while`. For this, and to find
-//! clashes, a *marked* function has the position of each cell's latest record, and each record links
+//! clashes, a *marked* function has the stamp of each cell's latest record, and each record links
 //! to the one before it.
 //!
-//! A collection is edited in place. Its cell has a record like any other, and the edits are on a
-//! stack of their own: see [`edits`].
+//! A collection is edited in place: see [`edits`].
 
 mod commit;
 mod edits;
@@ -19,19 +18,23 @@ mod sequence;
 mod undo;
 
 use rasm_plan::Needs;
-use rasm_plan::ir::{Mark, log};
+use rasm_plan::ir::Mark;
+use rasm_plan::ir::log::{self, Cursor, Head};
 use rasm_plan::layout::{Encoding, Word};
 use rasm_semantics::FunctionId;
 
 use crate::heap::{Handle, Heap};
 use crate::store::{Array, Item, Tables};
-use record::{Head, Record};
+pub(crate) use commit::Terms;
+use record::Record;
 
 /// What native code has written in one step. They must be [adopted](Writes::adopt) before any use.
 #[derive(Default)]
 pub struct Writes {
     /// [`Area::Log`](rasm_plan::ir::Area::Log)
     pub log: Vec<i64>,
+    /// By [`Cursor`].
+    pub cursors: [u32; Cursor::COUNT],
     /// By function.
     pub functions: Vec<FunctionWrites>,
     edits: edits::Edits,
@@ -39,8 +42,8 @@ pub struct Writes {
     sequences: Vec<sequence::Start>,
     /// The functions that have [`FunctionWrites::latest`] and may get rows.
     marked: Vec<FunctionId>,
-    /// Whether the end of the step has to look at each record.
-    has_links: bool,
+    /// Whether an applied record may have a collection, which the end of the step has to free.
+    has_handles: bool,
 }
 
 /// The arrays that one function has beside its table.
@@ -71,10 +74,10 @@ impl Writes {
         own.map_or(&mut [], T::of_mut)
     }
 
-    /// The position of the latest record of each cell of a function.
+    /// The stamp of the latest record of each cell of a function.
     #[inline(always)]
-    pub fn latest(&self, function: u32) -> &[u32] {
-        self.functions.get(function as usize).map_or(&[], |own| &own.latest)
+    pub fn latest(&mut self, function: u32) -> &mut [u32] {
+        self.functions.get_mut(function as usize).map_or(&mut [], |own| &mut own.latest)
     }
 
     /// Makes the arrays that `needs` call for, from those of the last program where it can.
@@ -110,15 +113,17 @@ impl Writes {
         }
         self.marked.clone_from(&needs.marked);
         self.prepare(tables);
-        self.start_log(FIRST_LENGTH);
+        self.set_length(FIRST_LENGTH);
+        // The stamps that were kept are below the origin that has been reached.
+        let origin = self.cursor(Cursor::Origin).max(1);
+        self.set_cursor(Cursor::Origin, origin);
+        self.set_cursor(Cursor::Base, origin);
         tables.moved = None;
     }
 
-    fn start_log(&mut self, length: usize) {
-        self.log = vec![0; length];
-        self.log[log::TOP] = log::START as i64;
-        self.log[log::SEQUENCE] = log::START as i64;
-        self.log[log::ROOM] = (length - LONGEST_RECORD) as i64;
+    fn set_length(&mut self, length: usize) {
+        self.log.resize(length, 0);
+        self.set_cursor(Cursor::Room, length - LONGEST_RECORD);
     }
 
     /// Brings the arrays up to date with the rows that others have added or removed.
@@ -127,7 +132,7 @@ impl Writes {
             let latest = &mut self.functions[function.index()].latest;
             let cells = tables[function].len();
             if latest.len() != cells {
-                // All are zero, and fresh zeros take no memory until they are written.
+                // None counts any more, and fresh zeros take no memory until they are written.
                 *latest = if latest.is_empty() || cells < latest.len() / 2 {
                     vec![0; cells]
                 } else {
@@ -141,23 +146,16 @@ impl Writes {
 
     /// Notes that a function has got a row.
     #[inline]
-    pub(crate) fn add_row(&mut self, function: FunctionId, row: usize) {
-        if let Some(own) =
+    pub(crate) fn add_row(&mut self, function: FunctionId, row: usize, tables: &mut Tables) {
+        let Some(own) =
             self.functions.get_mut(function.index()).filter(|own| own.latest.len() == row)
-        {
-            own.latest.push(0);
+        else {
+            return;
+        };
+        if own.latest.len() == own.latest.capacity() {
+            tables.note_move(function);
         }
-    }
-
-    #[inline]
-    fn top(&self) -> usize {
-        self.log[log::TOP] as usize
-    }
-
-    /// Where the innermost hidden sequence began, or else the step.
-    #[inline]
-    fn base(&self) -> usize {
-        self.log[log::SEQUENCE] as usize
+        own.latest.push(0);
     }
 
     #[inline]
@@ -168,48 +166,34 @@ impl Writes {
     /// Whether the next record needs [`grow`](Self::grow) first.
     #[inline]
     pub(crate) fn is_full(&self) -> bool {
-        self.log[log::TOP] > self.log[log::ROOM]
+        self.top() > self.cursor(Cursor::Room)
     }
 
-    /// Doubles the log, unless positions would no longer fit a link.
+    /// Doubles the log, unless stamps would no longer fit a link.
     pub(crate) fn grow(&mut self) -> Option<()> {
-        let length = u32::try_from(2 * self.log.len()).ok()? as usize;
-        self.log.resize(length, 0);
-        self.log[log::ROOM] = (length - LONGEST_RECORD) as i64;
-        Some(())
-    }
-
-    /// The position of the latest record of a cell, if its function is marked.
-    #[inline]
-    fn latest_mut(&mut self, function: FunctionId, cell: usize) -> Option<&mut u32> {
-        self.functions.get_mut(function.index())?.latest.get_mut(cell)
+        (self.log.len() <= log::LAST_ORIGIN as usize).then(|| self.set_length(2 * self.log.len()))
     }
 
     /// The pending record that a cell has at this level, if it has one.
     #[inline]
     fn pending(&self, function: FunctionId, cell: usize) -> Option<Record> {
-        let position = *self.functions.get(function.index())?.latest.get(cell)? as usize;
-        (position >= self.base())
-            .then(|| self.record(position))
-            .filter(|record| !record.head.is_applied())
+        self.latest_record(function, cell).filter(|record| !record.head.is_applied())
     }
 
     /// Adds a record for which there is room, and gives it. Its words are still to be written.
     #[inline]
     fn push(&mut self, head: Head, cell: usize) -> Record {
-        let position = self.top();
-        let link = self
-            .latest_mut(head.function(), cell)
-            .map(|latest| std::mem::replace(latest, position as u32));
-        self.has_links |= link.is_some();
-        self.log[position..][..log::HEADER].copy_from_slice(&[
-            head.word(),
-            cell as i64,
-            link.unwrap_or(0).into(),
-        ]);
-        let record = Record { position, head, cell };
-        self.log[log::TOP] = record.end() as i64;
+        let record = self.start_record(self.top(), head, cell);
+        self.raise_top(record);
         record
+    }
+
+    #[inline]
+    fn raise_top(&mut self, last: Record) {
+        self.set_cursor(Cursor::Top, last.end());
+        if !last.head.is_applied() {
+            self.set_cursor(Cursor::Pending, last.end());
+        }
     }
 
     /// Logs the next value of a cell. It gives `None` if that meets an update that it may not.
@@ -247,7 +231,7 @@ impl Writes {
         self.words_mut(record).copy_from_slice(words);
     }
 
-    /// The position of the words of a cell's next value, for a shared update with `mark`.
+    /// The position of the record with a cell's next value, for a shared update with `mark`.
     #[inline]
     pub(crate) fn accumulate(
         &mut self,
@@ -258,27 +242,35 @@ impl Writes {
         mark: Mark,
     ) -> Option<usize> {
         let Some(earlier) = self.pending(function, cell) else {
-            let record = self.push_present(tables, heap, Head::pending(function, 0, mark), cell);
+            let record = self.push_present(tables, heap, (function, cell), mark);
             self.count_update(record);
-            return Some(record.position + log::HEADER);
+            return Some(record.position);
         };
         if earlier.head.mark() != mark {
             self.mix(earlier, mark)?;
         }
         self.count_update(earlier);
-        Some(earlier.position + log::HEADER)
+        Some(earlier.position)
     }
 
-    /// Logs the present value of a cell that is about to be changed in place.
+    /// Logs the present value of a cell that the commit of a step is about to change.
     #[inline]
     pub(crate) fn save(&mut self, tables: &Tables, heap: &Heap, function: FunctionId, cell: usize) {
-        self.push_present(tables, heap, Head::pending(function, 0, Mark::ASSIGNED).applied(), cell);
+        let record = self.push_present(tables, heap, (function, cell), Mark::ASSIGNED);
+        self.set_head(record, record.head.applied());
+        self.set_cursor(Cursor::Pending, 0);
     }
 
     #[inline]
-    fn push_present(&mut self, tables: &Tables, heap: &Heap, head: Head, cell: usize) -> Record {
-        let function = head.function();
-        let record = self.push(head.with_width(heap.formats[tables[function].format].width), cell);
+    fn push_present(
+        &mut self,
+        tables: &Tables,
+        heap: &Heap,
+        (function, cell): (FunctionId, usize),
+        mark: Mark,
+    ) -> Record {
+        let width = heap.formats[tables[function].format].width;
+        let record = self.push(Head::pending(function, width, mark), cell);
         self.words_mut(record)
             .iter_mut()
             .enumerate()
@@ -298,7 +290,6 @@ impl Writes {
                     .for_each(|(next, column)| next.copy_from(column));
             }
             self.push(Head::of_buffer(function), 0);
-            self.has_links = true;
         }
     }
 

@@ -1,76 +1,9 @@
-//! The words of a record of the log: its head, its cell, its link, and a value.
+//! Reads and moves the records of the [log](rasm_plan::ir::log).
 
-use rasm_plan::ir::{Mark, log};
+use rasm_plan::ir::log::{self, Cursor, Head};
 use rasm_semantics::FunctionId;
 
 use super::Writes;
-
-/// The first word of a record: its function, the width of its value, its mark and its state.
-#[derive(Clone, Copy)]
-pub(super) struct Head(i64);
-
-const APPLIED: i64 = 1 << 8;
-/// The record stands for all cells of a function, which are in its second buffer.
-const BUFFER: i64 = 1 << 9;
-
-impl Head {
-    #[inline]
-    pub(super) fn pending(function: FunctionId, width: usize, mark: Mark) -> Self {
-        Self(log::head(function, width, mark))
-    }
-
-    #[inline]
-    pub(super) fn of_buffer(function: FunctionId) -> Self {
-        Self(log::head(function, 0, Mark::empty()) | BUFFER)
-    }
-
-    #[inline]
-    pub(super) fn word(self) -> i64 {
-        self.0
-    }
-
-    #[inline]
-    pub(super) fn function(self) -> FunctionId {
-        FunctionId((self.0 >> 32) as u32)
-    }
-
-    #[inline]
-    pub(super) fn width(self) -> usize {
-        (self.0 >> 16) as u8 as usize
-    }
-
-    #[inline]
-    pub(super) fn mark(self) -> Mark {
-        Mark::from_bits_retain(self.0 as u8)
-    }
-
-    #[inline]
-    pub(super) fn is_applied(self) -> bool {
-        self.0 & APPLIED != 0
-    }
-
-    #[inline]
-    pub(super) fn is_buffer(self) -> bool {
-        self.0 & BUFFER != 0
-    }
-
-    #[inline]
-    pub(super) fn applied(self) -> Self {
-        Self(self.0 | APPLIED)
-    }
-
-    /// This head, which has no width yet, with one.
-    #[inline]
-    pub(super) fn with_width(self, width: usize) -> Self {
-        Self(self.0 | (width as i64) << 16)
-    }
-
-    /// This head with more marks.
-    #[inline]
-    pub(super) fn marked(self, mark: Mark) -> Self {
-        Self(self.0 | i64::from(mark.bits()))
-    }
-}
 
 /// A record, as it was when it was read.
 #[derive(Clone, Copy)]
@@ -87,6 +20,12 @@ impl Record {
         self.position + log::HEADER + self.head.width()
     }
 
+    /// The positions of its words.
+    #[inline]
+    pub(super) fn words(self) -> std::ops::Range<usize> {
+        self.position + log::HEADER..self.end()
+    }
+
     #[inline]
     pub(super) fn function(self) -> FunctionId {
         self.head.function()
@@ -95,24 +34,67 @@ impl Record {
 
 impl Writes {
     #[inline]
+    pub(super) fn cursor(&self, cursor: Cursor) -> usize {
+        self.cursors[cursor as usize] as usize
+    }
+
+    #[inline]
+    pub(super) fn set_cursor(&mut self, cursor: Cursor, value: usize) {
+        self.cursors[cursor as usize] = value as u32;
+    }
+
+    #[inline]
+    pub(super) fn top(&self) -> usize {
+        self.cursor(Cursor::Top)
+    }
+
+    #[inline]
     pub(super) fn record(&self, position: usize) -> Record {
-        Record { position, head: Head(self.log[position]), cell: self.log[position + 1] as usize }
+        let cell = self.log[position + 1] as usize;
+        Record { position, head: Head(self.log[position]), cell }
+    }
+
+    /// The record with `stamp`, unless that is below `base`.
+    #[inline]
+    pub(super) fn stamped(&self, stamp: usize, base: usize) -> Option<Record> {
+        (stamp >= base).then(|| self.record(stamp - self.cursor(Cursor::Origin)))
+    }
+
+    /// The latest record of a cell since the innermost hidden sequence or the step began. Only
+    /// that of a marked function is found.
+    #[inline]
+    pub(super) fn latest_record(&self, function: FunctionId, cell: usize) -> Option<Record> {
+        let stamp = *self.functions.get(function.index())?.latest.get(cell)?;
+        self.stamped(stamp as usize, self.cursor(Cursor::Base))
+    }
+
+    /// Makes `stamp` the latest of a cell, if its function is marked. Gives the one before, or 0.
+    #[inline]
+    pub(super) fn replace_latest(
+        &mut self,
+        function: FunctionId,
+        cell: usize,
+        stamp: usize,
+    ) -> usize {
+        let latest =
+            self.functions.get_mut(function.index()).and_then(|own| own.latest.get_mut(cell));
+        latest.map_or(0, |latest| std::mem::replace(latest, stamp as u32) as usize)
     }
 
     /// The records from a position on.
-    pub(super) fn records(&self, from: usize) -> impl Iterator<Item = Record> {
+    pub(super) fn records(&self, from: usize) -> impl Iterator<Item = Record> + Clone {
         let at = |position: usize| (position < self.top()).then(|| self.record(position));
         std::iter::successors(at(from), move |record| at(record.end()))
     }
 
     #[inline]
     pub(super) fn words(&self, record: Record) -> &[i64] {
-        &self.log[record.position + log::HEADER..record.end()]
+        &self.log[record.words()]
     }
 
     #[inline]
     pub(super) fn words_mut(&mut self, record: Record) -> &mut [i64] {
-        &mut self.log[record.position + log::HEADER..record.end()]
+        &mut self.log[record.words()]
     }
 
     #[inline]
@@ -120,7 +102,16 @@ impl Writes {
         self.log[record.position] = head.0;
     }
 
-    /// The position of the record of the same cell before this one, or 0. Only that of a marked function has a link.
+    /// Writes the header of a record at `position`, which becomes the latest of its cell.
+    #[inline]
+    pub(super) fn start_record(&mut self, position: usize, head: Head, cell: usize) -> Record {
+        let link =
+            self.replace_latest(head.function(), cell, self.cursor(Cursor::Origin) + position);
+        self.log[position..][..log::HEADER].copy_from_slice(&[head.0, cell as i64, link as i64]);
+        Record { position, head, cell }
+    }
+
+    /// The stamp of the record of the same cell before this one. Only that of a marked function has one.
     #[inline]
     pub(super) fn link(&self, record: Record) -> usize {
         self.log[record.position + 2] as u32 as usize
@@ -129,13 +120,13 @@ impl Writes {
     /// The shared updates of a pending record, or the edits that an applied one has to undo.
     #[inline]
     pub(super) fn count(&self, record: Record) -> usize {
-        (self.log[record.position + 2] >> 32) as u32 as usize
+        (self.log[record.position + 2] / log::ONE_UPDATE) as usize
     }
 
     #[inline]
     pub(super) fn set_count(&mut self, record: Record, count: usize) {
-        self.log[record.position + 2] =
-            (count.min(i32::MAX as usize) << 32 | self.link(record)) as i64;
+        let count = count.min(i32::MAX as usize) as i64;
+        self.log[record.position + 2] = count * log::ONE_UPDATE + self.link(record) as i64;
     }
 
     #[inline]
@@ -143,16 +134,20 @@ impl Writes {
         self.set_count(record, self.count(record) + 1);
     }
 
-    /// Moves a record down to `position` with another head, and gives it there.
+    /// Moves a record down to `position` with another head. Gives the position after it.
     #[inline]
-    pub(super) fn relocate(&mut self, record: Record, position: usize, head: Head) -> Record {
+    pub(super) fn relocate(&mut self, record: Record, position: usize, head: Head) -> usize {
+        let length = record.end() - record.position;
         if position != record.position {
-            self.log.copy_within(record.position..record.end(), position);
-            self.latest_mut(record.function(), record.cell)
-                .into_iter()
-                .for_each(|latest| *latest = position as u32);
+            (1..length)
+                .for_each(|word| self.log[position + word] = self.log[record.position + word]);
+            self.replace_latest(
+                record.function(),
+                record.cell,
+                self.cursor(Cursor::Origin) + position,
+            );
         }
         self.log[position] = head.0;
-        Record { position, head, cell: record.cell }
+        position + length
     }
 }

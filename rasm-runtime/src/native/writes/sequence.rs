@@ -4,17 +4,18 @@
 //! again, which restores the state and makes the record pending with the cell's last value. Where
 //! the level around has a pending record of that cell already, the two are combined.
 
-use rasm_plan::ir::{Mark, log};
+use rasm_plan::ir::Mark;
+use rasm_plan::ir::log::{Cursor, Head};
 
 use super::Writes;
-use super::edits::{Applied, Edit, SHARED, conflicts, holds_multisets};
-use super::record::{Head, Record};
-use crate::heap::{Handle, Heap};
+use super::edits::{Applied, SHARED, conflicts, holds_multisets};
+use super::record::Record;
+use crate::heap::{Handle, Heap, Undo, ValueWords};
 use crate::store::Tables;
 
 /// What was so when a hidden sequence began.
 pub(super) struct Start {
-    /// Where the one around it began.
+    /// The stamp at which the one around it began.
     outer_base: usize,
     applied_edits: usize,
 }
@@ -22,73 +23,80 @@ pub(super) struct Start {
 impl Writes {
     #[inline]
     pub(crate) fn begin_sequence(&mut self) {
-        self.sequences
-            .push(Start { outer_base: self.base(), applied_edits: self.edits.applied.len() });
-        self.log[log::SEQUENCE] = self.log[log::TOP];
+        let outer_base = self.cursor(Cursor::Base);
+        self.sequences.push(Start { outer_base, applied_edits: self.edits.applied.len() });
+        self.set_cursor(Cursor::Base, self.cursor(Cursor::Origin) + self.top());
     }
 
     /// Gives `None` if one of its updates meets another in a way that only the interpreter can judge.
     pub(crate) fn end_sequence(&mut self, tables: &mut Tables, heap: &mut Heap) -> Option<()> {
         let Start { outer_base, applied_edits } = self.sequences.pop()?;
-        let redone = if applied_edits < self.edits.applied.len() {
-            self.take_edits_back(applied_edits, tables, heap)
-        } else {
-            Vec::new()
-        };
+        let has_edits = applied_edits < self.edits.applied.len();
+        let redone =
+            if has_edits { self.take_edits_back(applied_edits, tables, heap) } else { Vec::new() };
         let top = self.top();
-        let mut read = self.base();
-        let mut kept = read;
+        let start = self.cursor(Cursor::Base) - self.cursor(Cursor::Origin);
+        let mut read = start;
+        let mut kept = start;
         let mut is_consistent = true;
         while read < top {
             let record = self.record(read);
             read = record.end();
             let head = self.make_pending(record, tables, heap);
             let link = self.link(record);
-            match (link >= outer_base)
-                .then(|| self.record(link))
-                .filter(|outer| !outer.head.is_applied())
-            {
+            match self.stamped(link, outer_base).filter(|outer| !outer.head.is_applied()) {
                 Some(outer) => {
                     is_consistent &=
                         self.combine(outer, Record { head, ..record }, tables, heap).is_some();
-                    self.unlink(record, link);
+                    self.replace_latest(record.function(), record.cell, link);
                 }
-                None => kept = self.relocate(record, kept, head).end(),
+                None => kept = self.relocate(record, kept, head),
             }
         }
-        self.log[log::TOP] = kept as i64;
-        self.log[log::SEQUENCE] = outer_base as i64;
-        self.edits.pending.extend(redone.into_iter().map(|edit| (kept, edit)));
+        self.set_cursor(Cursor::Top, kept);
+        self.set_cursor(Cursor::Base, outer_base);
+        if kept > start {
+            self.set_cursor(Cursor::Pending, kept);
+        }
+        for (head, cell, operand) in redone {
+            if self.is_full() {
+                self.grow()?;
+            }
+            self.push_edit(head, cell, &operand);
+        }
         is_consistent.then_some(())
     }
 
     /// Undoes the applied edits from `first` on, and gives those that have to be made again.
-    fn take_edits_back(&mut self, first: usize, tables: &Tables, heap: &mut Heap) -> Vec<Edit> {
-        self.undo_edits(first..self.edits.applied.len(), heap);
+    fn take_edits_back(
+        &mut self,
+        first: usize,
+        tables: &Tables,
+        heap: &mut Heap,
+    ) -> Vec<(Head, usize, ValueWords)> {
+        self.edits.undo_from(first, heap);
         let applied: Vec<Applied> = self.edits.applied.drain(first..).collect();
-let edits = || applied.iter().map(|applied| &applied.edit);
-        let is_mixed = |edit: &&Edit| self.record_of(edit).head.mark() == SHARED;
+        let mixed =
+            applied.iter().filter(|own| self.mixed_record(own.head.function(), own.cell).is_some());
         // Shared updates that do not commute come out of a sequence as an assignment.
-        let mut ordered = conflicts(edits().filter(is_mixed));
-        let multisets = edits()
-            .filter(is_mixed)
-            .filter(|edit| holds_multisets(edit.function, tables, heap));
-        ordered.extend(multisets.map(|edit| (edit.function, edit.cell)));
+        let mut ordered =
+            conflicts(mixed.clone().map(|own| (own.head, own.cell, self.edits.operand(own))));
+        let cells = mixed.map(|own| (own.head.function(), own.cell));
+        ordered.extend(cells.filter(|&(function, _)| holds_multisets(function, tables, heap)));
         let mut redone = Vec::new();
-        for Applied { edit, undo } in applied {
-            let record = self.record_of(&edit);
+        for own @ &Applied { head, cell, undo, .. } in &applied {
+            let Some(record) = self.latest_record(head.function(), cell) else { continue };
             let is_shared = SHARED.contains(record.head.mark() - Mark::REDONE);
-            
-            let is_same = undo.is_some()
-                && tables.cell_word(edit.function, edit.cell, edit.word)
-                    == self.words(record)[edit.word];
-            if is_shared || is_same {
+            let present = tables.cell_word(head.function(), cell, head.target());
+            if is_shared || undo != Undo::Nothing && present == self.words(record)[head.target()] {
                 self.set_head(record, record.head.marked(Mark::REDONE));
-                redone.push(edit);
+                let unmarked = Head::of_edit(head.function(), head.target(), head.operation(), 0);
+                redone.push((unmarked, cell, self.edits.operand(own).into()));
             }
         }
+        self.edits.words.truncate(applied[0].words.start);
         for (function, cell) in ordered {
-            let record = self.record(self.functions[function.index()].latest[cell] as usize);
+            let Some(record) = self.latest_record(function, cell) else { continue };
             self.set_head(record, record.head.marked(Mark::ORDERED));
         }
         redone

@@ -1,7 +1,6 @@
 //! Rolls a step back, and tells what it has touched.
 
 use hashbrown::{HashMap, HashSet};
-use rasm_plan::ir::log;
 use rasm_semantics::{FunctionId, Update};
 
 use super::Writes;
@@ -17,38 +16,39 @@ impl Writes {
         if self.log.is_empty() {
             return;
         }
-        self.undo_edits(0..self.edits.applied.len(), heap);
-        for record in self.records(log::START).collect::<Vec<_>>().into_iter().rev() {
+        self.edits.undo_from(0, heap);
+        for record in self.records(0).collect::<Vec<_>>().into_iter().rev() {
             let function = record.function();
             match (record.head.is_buffer(), record.head.is_applied()) {
                 (true, true) => {
                     tables.swap_columns(function, &mut self.functions[function.index()].next, false)
                 }
-                (true, false) => tables.fall_out_of_step(function),
+                (true, false) => {
+                    self.functions[function.index()].is_buffering = false;
+                    tables.fall_out_of_step(function);
+                }
                 (false, true) => tables.exchange(function, record.cell, self.words_mut(record)),
                 (false, false) => {}
             }
-            self.unlink(record, 0);
         }
         self.sequences.clear();
-        self.log[log::SEQUENCE] = log::START as i64;
-        self.clear();
+        self.clear(tables, heap);
     }
 
     /// Whether a sequence has left changes in the state.
     pub(crate) fn has_applied(&self) -> bool {
-        self.records(log::START).any(|record| record.head.is_applied())
+        self.edits.has_any || self.records(0).any(|record| record.head.is_applied())
     }
 
     /// Whether native code may have updated the location of one of `updates`.
     pub(crate) fn meets(&self, updates: &[Update], store: &Store) -> bool {
         let functions: HashSet<FunctionId> =
             updates.iter().map(|update| update.location.function).collect();
-        let records =
-            self.records(log::START).filter(|record| functions.contains(&record.function()));
-        let written: HashSet<_> = records
-            .map(|own| (own.function(), (!own.head.is_buffer()).then_some(own.cell)))
-            .collect();
+        let records = self.records(0).filter(|record| functions.contains(&record.function()));
+        let logged =
+            records.map(|own| (own.function(), (!own.head.is_buffer()).then_some(own.cell)));
+        let edited = self.edits.applied.iter().map(|own| (own.head.function(), Some(own.cell)));
+        let written: HashSet<_> = logged.chain(edited).collect();
         let meets = |Update { location, .. }: &Update| {
             let table = &store.tables[location.function];
 
@@ -65,13 +65,10 @@ impl Writes {
     pub(crate) fn list_changes(&self, tables: &Tables, heap: &mut Heap, changes: &mut Changes) {
         let mut edits: HashMap<Handle, Vec<&Applied>> = HashMap::new();
         for applied in &self.edits.applied {
-            applied
-                .undo
-                .iter()
-                .for_each(|&(handle, _)| edits.entry(handle).or_default().push(applied));
+            edits.entry(applied.handle).or_default().push(applied);
         }
         let mut seen = HashSet::new();
-        for record in self.records(log::START) {
+        for record in self.records(0) {
             let function = record.function();
             let table = &tables[function];
             if record.head.is_buffer() {
@@ -109,21 +106,16 @@ impl Writes {
         let new = tables.cell_words(record.function(), record.cell, old.len());
         for word in self.handles(record.function()) {
             let Some(own) = edits.get(&Handle::of(old[word])) else { continue };
-            let undos = || {
-                own.iter()
-                    .rev()
-                    .filter_map(|applied| Some((&applied.undo.as_ref()?.1, &applied.edit.operand)))
-            };
+
             // Edits that only add, or only remove, cannot cancel out. That spares the copy.
-            let adds =
-                |undo: &Undo| matches!(undo, Undo::Remove | Undo::DropFirst | Undo::DropLast);
-            if old[word] == new[word]
-                && (undos().all(|(undo, _)| adds(undo)) || !undos().any(|(undo, _)| adds(undo)))
-            {
+            let adds = |own: &&Applied| {
+                matches!(own.undo, Undo::Remove | Undo::DropFirst | Undo::DropLast)
+            };
+            if old[word] == new[word] && (own.iter().all(adds) || !own.iter().any(adds)) {
                 return true;
             }
             let copy = heap.copy(Handle::of(old[word]));
-            undos().for_each(|(undo, operand)| heap.undo(copy, undo, operand));
+            own.iter().rev().for_each(|applied| self.edits.undo(applied, copy, heap));
             old[word] = copy.word();
         }
         !heap.are_equal(tables[record.function()].format, &old, &new)
