@@ -97,6 +97,7 @@ impl Emitter<'_> {
             }
             Stmt::Store(address, value) => self.borrows.store(*address, *value),
 
+            Stmt::Rare => quote!(::core::hint::cold_path();),
             Stmt::Check(condition) => {
                 let condition = operand(*condition);
                 quote!(if !#condition { return stop(); })

@@ -6,10 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type, Value};
 use cranelift_module::Module;
-use rasm_plan::ir::{Address, Callee, Operand};
+use rasm_plan::ir::{Address, Callee, Effects, Operand};
 
 use crate::routine::Translator;
-use crate::{Linked, STOP};
+use crate::{Linked, STOP, trampoline};
 
 impl Translator<'_> {
     /// Calls `callee`, stops if that does, and gives its `results`.
@@ -42,7 +42,10 @@ impl Translator<'_> {
         } else {
             arguments.extend(operands.iter().map(|&operand| self.operand(operand)));
         }
-        let returned = self.call_at(address, &arguments, I64);
+        let returned = match callee.effects().contains(Effects::IS_RARE) {
+            true => self.call_through_trampoline(address, arguments),
+            false => self.call_at(address, &arguments, I64),
+        };
         // A routine, and a helper without a result, return 0 unless they stop.
         let has_stopped = match is_helper && results > 0 {
             true => self.b.ins().icmp_imm_s(IntCC::Equal, returned, STOP),
@@ -53,6 +56,15 @@ impl Translator<'_> {
             if is_helper && position == 0 { returned } else { self.load(Address::result(position)) }
         };
         (0..results).map(result).collect()
+    }
+
+    /// Calls a helper without a change to any register.
+    fn call_through_trampoline(&mut self, helper: Value, mut arguments: Vec<Value>) -> Value {
+        arguments.push(helper);
+        let signature = self.b.import_signature(trampoline::signature());
+        let address = self.operand(Operand::index(self.target.trampoline));
+        self.b.ins().call_indirect(signature, address, &arguments);
+        self.b.ins().stack_load(I64, I64, self.arguments, 0)
     }
 
     /// Puts `words` on the stack, and gives their address and their number.

@@ -4,12 +4,14 @@
 //! returns 0, with its results in the registers, or else [`STOP`].
 
 mod abi;
+mod bounds;
 mod call;
 mod kernel;
 mod memory;
 mod module;
 mod operation;
 mod routine;
+mod trampoline;
 
 pub use abi::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP, Slots};
 pub use module::{Error, Module, listing};

@@ -43,7 +43,7 @@ impl Module {
         objects: ObjectLayout,
         verify: bool,
     ) -> Result<Self, Error> {
-        let code = JITModule::new(JITBuilder::with_isa(isa(verify)?, default_libcall_names()));
+        let code = new_module(verify)?;
         // Made first, so that a failure frees what has been allocated.
         let mut module = Self { code: Mutex::new(Some(code)), addresses: Vec::new() };
         if let Ok(Some(code)) = module.code.get_mut() {
@@ -82,11 +82,12 @@ fn define(
     scratch: &mut FunctionBuilderContext,
 ) -> Result<Vec<FuncId>, Error> {
     let locals = declare(code, unit)?;
+    let trampoline = crate::trampoline::address()?;
     for (routine, &id) in unit.routines.iter().zip(&locals) {
         code.clear_context(context);
         translate(
             routine,
-            Target { module: code, locals: &locals, slots, objects },
+            Target { module: code, locals: &locals, slots, objects, trampoline },
             &mut context.func,
             scratch,
         );
@@ -97,15 +98,20 @@ fn define(
 
 /// What Cranelift is given for each routine of `unit`, as text.
 pub fn listing(unit: &Unit, slots: &mut Slots, objects: ObjectLayout) -> Result<String, Error> {
-    let mut code = JITModule::new(JITBuilder::with_isa(isa(false)?, default_libcall_names()));
+    let mut code = new_module(false)?;
     let locals = declare(&mut code, unit)?;
+    let trampoline = crate::trampoline::address()?;
     let list = |routine: &Routine| {
         let mut function = cranelift_codegen::ir::Function::new();
-        let target = Target { module: &mut code, locals: &locals, slots, objects };
+        let target = Target { module: &mut code, locals: &locals, slots, objects, trampoline };
         translate(routine, target, &mut function, &mut FunctionBuilderContext::new());
         function.to_string()
     };
     Ok(unit.routines.iter().map(list).collect())
+}
+
+pub(crate) fn new_module(verify: bool) -> Result<JITModule, Error> {
+    Ok(JITModule::new(JITBuilder::with_isa(isa(verify)?, default_libcall_names())))
 }
 
 fn isa(verify: bool) -> Result<OwnedTargetIsa, Error> {

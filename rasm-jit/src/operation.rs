@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{
     Endianness, InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value,
 };
-use rasm_plan::ir::{Binary, Unary};
+use rasm_plan::ir::{Binary, Operand, Unary};
 
 use crate::routine::Translator;
 
@@ -105,6 +105,17 @@ impl Translator<'_> {
         };
         self.stop_if(overflows);
         result
+    }
+
+    /// One comparison and its branch cost less than the test of the overflow flag that Cranelift makes.
+    pub(crate) fn checked_add_constant(&mut self, a: Operand, addend: i64) -> Value {
+        let a = self.operand(a);
+        let overflows = match addend {
+            0.. => self.b.ins().icmp_imm_s(IntCC::SignedGreaterThan, a, i64::MAX - addend),
+            _ => self.b.ins().icmp_imm_s(IntCC::SignedLessThan, a, i64::MIN - addend),
+        };
+        self.stop_if(overflows);
+        self.b.ins().iadd_imm_s(a, addend)
     }
 
     fn on_floats(&mut self, operation: Binary, a: Value, b: Value) -> Value {

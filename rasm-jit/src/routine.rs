@@ -12,9 +12,10 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
-use rasm_plan::ir::{Address, Area, Block, Expr, Loop, Operand, Routine, Stmt, Ty};
+use rasm_plan::ir::{Address, Area, Binary, Block, Expr, Loop, Operand, Routine, Stmt, Ty};
 use rasm_syntax::deeper;
 
+use crate::bounds::Bounds;
 use crate::{Linked, ObjectLayout, STOP, Slots};
 
 /// What a routine is translated for.
@@ -24,6 +25,8 @@ pub(crate) struct Target<'a> {
     pub(crate) locals: &'a [FuncId],
     pub(crate) slots: &'a mut Slots,
     pub(crate) objects: ObjectLayout,
+    /// The address of the [trampoline](crate::trampoline).
+    pub(crate) trampoline: usize,
 }
 
 /// The translation of one routine.
@@ -32,12 +35,16 @@ pub(crate) struct Translator<'a> {
     pub(crate) routine: &'a Routine,
     pub(crate) vars: Vec<Variable>,
     regs: Vec<Option<Value>>,
+    /// What the registers that have been defined by a comparison compare.
+    comparisons: HashMap<Operand, Expr>,
     pub(crate) target: Target<'a>,
     pub(crate) context: Value,
     /// The addresses of arrays that were loaded before the loop around this point, which moves none.
     pub(crate) bases: HashMap<Area, Value>,
     /// Likewise the address and the number of the words of some objects, by their handles.
     pub(crate) entries: HashMap<Operand, [Value; 2]>,
+    /// Whether this point is in a block that seldom runs.
+    is_cold: bool,
     stop: ir::Block,
     /// Where the innermost loop goes on.
     exit: Option<ir::Block>,
@@ -82,6 +89,8 @@ pub(crate) fn translate(
         vars,
         regs,
         target: Target { module: target.module, slots: target.slots, ..target },
+        comparisons: HashMap::new(),
+        is_cold: false,
         bases: HashMap::new(),
         entries: HashMap::new(),
         context,
@@ -116,17 +125,35 @@ pub(crate) fn integer_type(bytes: usize) -> Type {
 
 impl Translator<'_> {
     fn block(&mut self, block: &Block) {
-        block.0.iter().for_each(|stmt| self.statement(stmt));
+        let mut rest = &block.0[..];
+        while let [stmt, after @ ..] = rest {
+            let Some(bounds) = Bounds::checked_by(rest) else {
+                self.statement(stmt);
+                rest = after;
+                continue;
+            };
+            let is_within = self.is_within(bounds);
+            self.check(is_within);
+            // The two comparisons may have other uses. If not, Cranelift drops them.
+            [&rest[0], &rest[2]].into_iter().for_each(|comparison| self.statement(comparison));
+            rest = &rest[4..];
+        }
     }
 
     fn statement(&mut self, stmt: &Stmt) {
         match stmt {
-            Stmt::Let(reg, expr) => self.regs[reg.index()] = Some(self.expression(expr)),
+            Stmt::Let(reg, expr) => {
+                self.regs[reg.index()] = Some(self.expression(expr));
+                if matches!(expr, Expr::Binary(operation, ..) if operation.is_comparison()) {
+                    self.comparisons.insert(Operand::Reg(*reg), expr.clone());
+                }
+            }
             Stmt::Set(var, value) => {
                 let value = self.operand(*value);
                 self.b.def_var(self.vars[var.index()], value);
             }
             Stmt::Store(address, value) => self.store(*address, *value),
+            Stmt::Rare => {}
             Stmt::Check(condition) => {
                 let condition = self.operand(*condition);
                 self.check(condition);
@@ -174,6 +201,9 @@ impl Translator<'_> {
     pub(crate) fn enter(&mut self, block: ir::Block) {
         self.b.switch_to_block(block);
         self.b.seal_block(block);
+        if self.is_cold {
+            self.b.set_cold_block(block);
+        }
     }
 
     pub(crate) fn check(&mut self, condition: Value) {
@@ -198,11 +228,11 @@ impl Translator<'_> {
             .map(|arm| (arm, if arm.0.is_empty() { after } else { self.b.create_block() }));
         self.b.ins().brif(condition, arms[0].1, &[], arms[1].1, &[]);
         for (arm, start) in arms.into_iter().filter(|&(_, start)| start != after) {
+            let was_cold = self.is_cold;
+            self.is_cold |= arm.is_rare();
             self.enter(start);
-            if arm.is_rare() {
-                self.b.set_cold_block(start);
-            }
             self.block(arm);
+            self.is_cold = was_cold;
             self.b.ins().jump(after, &[]);
         }
         self.enter(after);
@@ -210,24 +240,28 @@ impl Translator<'_> {
 
     fn counted(&mut self, each: &Loop) {
         let [from, to] = [each.from, each.to].map(|end| self.operand(end));
-        let (body, after) = (self.b.create_block(), self.b.create_block());
-        let (index, has_any) = (
-            self.b.append_block_param(body, I64),
-            self.b.ins().icmp(IntCC::SignedLessThan, from, to),
-        );
-        self.b.ins().brif(has_any, body, &[from.into()], after, &[]);
+        let [body, after] = [(); 2].map(|()| self.b.create_block());
+        // As a variable, an index that nothing uses takes no register.
+        let index = self.b.declare_var(I64);
+        self.b.def_var(index, from);
+        let has_any = self.b.ins().icmp(IntCC::SignedLessThan, from, to);
+        self.b.ins().brif(has_any, body, &[], after, &[]);
         self.b.switch_to_block(body);
-        self.regs[each.index.index()] = Some(index);
+        // No loop gets that far.
+        let is_endless = (each.from, each.to) == (Operand::ZERO, Operand::Int(i64::MAX));
+        let is_counted = !is_endless || each.body.walk().any(|stmt| stmt.uses(each.index));
+        let current = if is_counted { self.b.use_var(index) } else { from };
+        self.regs[each.index.index()] = Some(current);
         let outer = self.exit.replace(after);
         self.block(&each.body);
         self.exit = outer;
-        let next = self.b.ins().iadd_imm_s(index, 1);
-        if (each.from, each.to) == (Operand::ZERO, Operand::Int(i64::MAX)) {
-            // No loop gets that far.
-            self.b.ins().jump(body, &[next.into()]);
+        let next = self.b.ins().iadd_imm_s(current, 1);
+        self.b.def_var(index, next);
+        if is_endless {
+            self.b.ins().jump(body, &[]);
         } else {
             let has_more = self.b.ins().icmp(IntCC::SignedLessThan, next, to);
-            self.b.ins().brif(has_more, body, &[next.into()], after, &[]);
+            self.b.ins().brif(has_more, body, &[], after, &[]);
         }
         self.b.seal_block(body);
         self.enter(after);
@@ -249,6 +283,10 @@ impl Translator<'_> {
         }
     }
 
+    fn bounds_of(&self, lower: Operand, upper: Operand) -> Option<Bounds> {
+        Bounds::of(self.comparisons.get(&lower)?, self.comparisons.get(&upper)?)
+    }
+
     fn expression(&mut self, expr: &Expr) -> Value {
         match *expr {
             Expr::Get(var) => self.b.use_var(self.vars[var.index()]),
@@ -256,6 +294,17 @@ impl Translator<'_> {
             Expr::Unary(operation, a) => {
                 let a = self.operand(a);
                 self.unary(operation, a)
+            }
+            Expr::Binary(Binary::And, a, b) if let Some(bounds) = self.bounds_of(a, b) => {
+                self.is_within(bounds)
+            }
+            Expr::Binary(Binary::CheckedAdd, a, Operand::Int(addend)) => {
+                self.checked_add_constant(a, addend)
+            }
+            Expr::Binary(Binary::CheckedSubtract, a, Operand::Int(number))
+                if let Some(addend) = number.checked_neg() =>
+            {
+                self.checked_add_constant(a, addend)
             }
             Expr::Binary(operation, a, b) => {
                 let [a, b] = [a, b].map(|operand| self.operand(operand));

@@ -1,5 +1,6 @@
 //! The call graph: which functions recurse, and how large each is with its calls expanded.
 
+use hashbrown::HashSet;
 use rasm_semantics::{
     Body, FunctionId, Operator, Part, Program, Role, RuleForm, RuleId, TermForm, TermId,
 };
@@ -11,8 +12,12 @@ pub(crate) struct Calls(Vec<Callee>);
 #[derive(Clone, Copy, Default)]
 struct Callee {
     progress: Progress,
-    /// Every cycle of calls has one function with this flag.
+    /// Every cycle of calls has one function with this flag, unless it is a tail call.
     closes_cycle: bool,
+    /// Whether it calls itself in tail position, which becomes a loop.
+    has_tail_calls: bool,
+    /// Whether it has other calls of anything that has a body.
+    calls_others: bool,
     size: u64,
 }
 
@@ -45,7 +50,10 @@ impl Calls {
             Progress::Unseen => self.0[function.index()].progress = Progress::Open,
         }
         let mut size = (body.terms.len() + body.rules.len()) as u64;
-        for callee in callees(body) {
+        let tail_calls = tail_calls(function, body);
+        self.0[function.index()].has_tail_calls = !tail_calls.is_empty();
+        for (_, callee) in calls(body).filter(|(part, _)| !tail_calls.contains(part)) {
+            self.0[function.index()].calls_others |= program[callee].body().is_some();
             deeper(|| self.visit(program, callee));
             size = size.saturating_add(self.share(program, callee));
         }
@@ -81,6 +89,14 @@ impl Calls {
         self.size(function) <= LARGEST_INLINED_TERM
     }
 
+    pub(crate) fn has_tail_calls(&self, function: FunctionId) -> bool {
+        self.0[function.index()].has_tail_calls
+    }
+
+    pub(crate) fn calls_others(&self, function: FunctionId) -> bool {
+        self.0[function.index()].calls_others
+    }
+
     pub(crate) fn closes_cycle(&self, function: FunctionId) -> bool {
         self.0[function.index()].closes_cycle
     }
@@ -88,9 +104,28 @@ impl Calls {
 
 /// The function that each call in `body` names.
 pub(super) fn callees(body: &Body) -> impl Iterator<Item = FunctionId> {
+    calls(body).map(|(_, callee)| callee)
+}
+
+/// The calls of `function` whose value is that of its own `body`.
+fn tail_calls(function: FunctionId, body: &Body) -> HashSet<Part> {
+    let mut found = HashSet::new();
+    let mut waiting = if let Part::Term(root) = body.root { vec![root] } else { Vec::new() };
+    while let Some(term) = waiting.pop() {
+        match body[term].form {
+            TermForm::If(_, then, otherwise) => waiting.extend([then, otherwise]),
+            TermForm::Let(_, _, within) => waiting.push(within),
+            TermForm::Call(callee, _) if callee == function => _ = found.insert(Part::Term(term)),
+            _ => {}
+        }
+    }
+    found
+}
+
+fn calls(body: &Body) -> impl Iterator<Item = (Part, FunctionId)> {
     let terms = (0..body.terms.len()).map(TermId::new).map(Part::Term);
     let rules = (0..body.rules.len()).map(RuleId::new).map(Part::Rule);
-    terms.chain(rules).filter_map(|part| callee(body, part))
+    terms.chain(rules).filter_map(|part| Some((part, callee(body, part)?)))
 }
 
 /// The function that `part` itself calls.

@@ -68,6 +68,7 @@ impl Survey {
             program,
             locator,
             current: FunctionId::MAIN,
+            is_beside_others: false,
             survey,
             rules,
             recursive,
@@ -99,8 +100,10 @@ struct Walk<'a> {
     survey: Survey,
     /// The footprint of each named rule, in terms of its parameters; `None` while it is being found.
     rules: HashMap<FunctionId, Option<Footprint>>,
-    /// The rules that were called meanwhile.
-    recursive: HashSet<FunctionId>,
+    /// The rules that were called meanwhile, each with whether such a call may run beside another rule.
+    recursive: HashMap<FunctionId, bool>,
+    /// Whether the rule at this point of the current body lies beside others.
+    is_beside_others: bool,
     /// The calls of each rule that are still to come. The last needs no copy of its footprint, or a
     /// chain of rules would take memory in the square of its length.
     calls_left: Vec<usize>,
@@ -118,7 +121,8 @@ impl Walk<'_> {
             Some(Some(known)) => return known.clone(),
             // What this misses is made up for below, by assuming the worst of the whole cycle.
             Some(None) => {
-                self.recursive.insert(rule);
+                *self.recursive.entry(rule).or_default() |=
+                    self.is_beside_others || self.current != rule;
                 return Footprint::new();
             }
             None => self.rules.insert(rule, None),
@@ -126,13 +130,13 @@ impl Walk<'_> {
         let body = self.program[rule].body().map(|body| (body, body.root));
         let Some((body, Part::Rule(root))) = body else { return Footprint::new() };
         let caller = mem::replace(&mut self.current, rule);
-        let mut footprint = self.rule(body, root);
+        let mut footprint = self.beside(false, |this| this.rule(body, root));
         self.current = caller;
-        if self.recursive.contains(&rule) {
+        if let Some(&may_meet) = self.recursive.get(&rule) {
             for (&function, places) in &mut footprint {
                 places.blur();
                 let writes = self.writes(function);
-                writes.may_meet = true;
+                writes.may_meet |= may_meet;
                 writes.is_in_sequence = true;
                 writes.is_changed_in_place = true;
             }
@@ -140,6 +144,17 @@ impl Walk<'_> {
         if self.calls_left[rule.index()] > 0 {
             self.rules.insert(rule, Some(footprint.clone()));
         }
+        footprint
+    }
+
+    fn beside(
+        &mut self,
+        is_beside_others: bool,
+        walk: impl FnOnce(&mut Self) -> Footprint,
+    ) -> Footprint {
+        let outer = mem::replace(&mut self.is_beside_others, is_beside_others);
+        let footprint = walk(self);
+        self.is_beside_others = outer;
         footprint
     }
 
@@ -153,11 +168,12 @@ impl Walk<'_> {
                 either(self.rule(body, *then), self.rule(body, *otherwise))
             }
             RuleForm::Par(rules) => rules.iter().fold(Footprint::new(), |all, &rule| {
-                let own = self.rule(body, rule);
+                let own = self
+                    .beside(self.is_beside_others || rules.len() > 1, |this| this.rule(body, rule));
                 self.both(all, own)
             }),
             RuleForm::Forall(bindings, rule) => {
-                let footprint = self.rule(body, *rule);
+                let footprint = self.beside(true, |this| this.rule(body, *rule));
                 self.for_all(body, bindings, footprint)
             }
             RuleForm::Let(variable, term, rule) => {

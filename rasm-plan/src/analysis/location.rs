@@ -98,7 +98,12 @@ impl Search<'_> {
             return;
         };
         // What is not inlined reads from the store, and the summary has ruled that out.
-        if matches!(called.root, Part::Rule(_)) || self.locator.calls.is_small_term(function) {
+        let calls = self.locator.calls;
+        if function != activation.function
+            && (matches!(called.root, Part::Rule(_)) || calls.is_small_term(function))
+        {
+            // The parameters of a function with tail calls change as it runs.
+            let arguments = if calls.has_tail_calls(function) { &[] } else { arguments };
             let mut variables: Vec<_> =
                 arguments.iter().map(|&term| self.invariant(activation, term)).collect();
             variables.resize(called.variables.len(), None);

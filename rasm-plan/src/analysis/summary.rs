@@ -76,7 +76,8 @@ impl Summary {
             waiting.extend(body.children(part).map(|child| (body, child, inside)));
             let Some(callee) = callee(body, part) else { continue };
             summary.calls_extern |= matches!(program[callee].role, Role::Extern);
-            summary.may_diverge |= calls.closes_cycle(callee);
+            summary.may_diverge |= calls.closes_cycle(callee) || calls.has_tail_calls(callee);
+            summary.is_costly |= calls.has_tail_calls(callee);
             let Some(body) = program[callee].body() else {
                 // The operator of a shared update may be state.
                 if program[callee].initial().is_some() {

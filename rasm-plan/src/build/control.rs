@@ -191,6 +191,7 @@ impl Builder {
         let condition = self.known(condition);
         if condition != Operand::FALSE {
             self.stmts.push(Stmt::BreakIf(condition));
+            self.assume(condition, false);
         }
     }
 }

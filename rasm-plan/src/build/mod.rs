@@ -303,6 +303,11 @@ impl Builder {
         operands
     }
 
+    /// Says that the innermost block seldom runs.
+    pub(crate) fn mark_rare(&mut self) {
+        self.stmts.push(Stmt::Rare);
+    }
+
     /// Returns from the routine.
     pub(crate) fn give(&mut self, results: Vec<Operand>) {
         self.results = results.len();

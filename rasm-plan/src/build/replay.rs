@@ -71,6 +71,7 @@ impl Replay {
                 Stmt::Store(address, value) => {
                     builder.store(self.address(*address), self.operand(*value))
                 }
+                Stmt::Rare => builder.mark_rare(),
                 Stmt::Check(condition) => builder.check(self.operand(*condition)),
                 Stmt::BreakIf(condition) => builder.break_if(self.operand(*condition)),
                 Stmt::If(condition, then, otherwise) => {

@@ -31,6 +31,8 @@ bitflags::bitflags! {
         const DRAWS = 1 << 11;
         /// It may move the scratch stack, the bindings or the recorded updates.
         const MOVES_STACKS = 1 << 12;
+        /// It may move the array of a function.
+        const MOVES_ARRAYS = 1 << 13;
     }
 }
 
@@ -49,6 +51,7 @@ impl Effects {
         .union(Self::MOVES_STACKS);
     /// Those of any rule.
     pub const OF_RULE: Self = Self::OF_TERM
+        .union(Self::MOVES_ARRAYS)
         .union(Self::PUSHES)
         .union(Self::DRAWS)
         .union(Self::DEFERS)
@@ -64,6 +67,6 @@ pub enum Access {
     Heap,
     /// The tables, to read.
     Read,
-    /// The tables and the pending writes, to change. Any array may move.
+    /// The tables and the pending writes, to change.
     Write,
 }

@@ -110,11 +110,13 @@ macro_rules! with_helpers {
             /// Edits a temporary collection.
             Modify: Heap fn modify(collection: Handle, operation: Operation, operand: Words) -> Unit
                 [USES_HEAP, WORKS];
-            /// Whether a collection has an element.
-            Contains: Heap fn contains(collection: Handle, element: Words) -> Flag
+            /// How often a set or a multiset has an element, given the words that all equal values have.
+            Find: Heap fn find(collection: Handle, element: Words) -> Int [USES_HEAP];
+            /// Whether a list has an element.
+            Contains: Heap fn contains(list: Handle, element: Words) -> Flag
                 [USES_HEAP, WORKS];
             /// How often it has it.
-            Count: Heap fn count(collection: Handle, element: Words) -> Int [USES_HEAP, WORKS];
+            Count: Heap fn count(list: Handle, element: Words) -> Int [USES_HEAP, WORKS];
             /// The elements of a multiset, with repeats.
             Total: Heap fn total(multiset: Handle) -> Int [USES_HEAP];
             /// Puts the entries of a set or a multiset in ascending order.
@@ -156,7 +158,7 @@ macro_rules! with_helpers {
             ) -> Pair [WORKS, MOVES_STACKS];
 
             /// The row of a key. If it has none, it gets one that holds the initial value.
-            Claim: Write fn claim(function: Function, key: Words) -> Int [DIRTIES];
+            Claim: Write fn claim(function: Function, key: Words) -> Int [DIRTIES, MOVES_ARRAYS];
             /// Logs the next value of a cell, with a [`Mark`](crate::ir::Mark).
             Assign: Write fn assign(function: Function, cell: Index, mark: Int, value: Words) -> Unit
                 [PUSHES];
@@ -171,19 +173,19 @@ macro_rules! with_helpers {
                 [PUSHES, WORKS];
             /// Logs that a function's second buffer is in use, and makes that a copy of the first.
             Buffer: Write fn buffer(function: Function, is_steady: Flag) -> Unit [PUSHES];
-            /// Logs the present value of a cell, which is about to be changed in place.
-            Save: Write fn save(function: Function, cell: Index) -> Unit
-                [DIRTIES, RECORDS, IS_RARE];
+            /// Logs the present value of a cell, for a host that asks what a step changes.
+            Save: Write fn save(function: Function, cell: Index) -> Unit [IS_RARE];
             /// Makes the log longer.
             GrowLog: Write fn grow_log() -> Unit [IS_RARE];
             /// Applies the pending updates from a position of the log on.
-            Commit: Write fn commit(from: Index) -> Unit [DIRTIES, CHANGES_STATE];
+            Commit: Write fn commit(from: Index) -> Unit
+                [DIRTIES, CHANGES_STATE, MOVES_ARRAYS];
             /// Starts a sequence whose changes must not be seen beside it.
             BeginSequence: Write fn begin_sequence() -> Unit [];
             /// Ends it: its changes are undone, and become pending updates.
             EndSequence: Write fn end_sequence() -> Unit [PUSHES, CHANGES_STATE];
             /// Makes a step final. Gives whether the runtime has work to do before the next.
-            EndStep: Write fn end_step() -> Flag [CHANGES_STATE];
+            EndStep: Write fn end_step() -> Flag [CHANGES_STATE, MOVES_ARRAYS];
         }
     };
 }

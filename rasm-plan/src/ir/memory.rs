@@ -29,9 +29,11 @@ pub struct Array {
     pub bounds: (i64, i64),
 }
 
-/// Names an array. That of a function moves only in a helper with
-/// [`Access::Write`](super::Access::Write), and so does the log. Those of the frame move in one with
-/// [`Effects::MOVES_STACKS`](super::Effects::MOVES_STACKS).
+/// Names an array. That of a function moves only in a call with [`MOVES_ARRAYS`], and those of the
+/// frame in one with [`MOVES_STACKS`]. The log may move in any call that can write.
+///
+/// [`MOVES_ARRAYS`]: super::Effects::MOVES_ARRAYS
+/// [`MOVES_STACKS`]: super::Effects::MOVES_STACKS
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Area {
     /// The scalars.

@@ -125,6 +125,8 @@ pub enum Stmt {
     Call(Callee, Vec<Operand>, Vec<Reg>),
     /// Returns integers.
     Return(Vec<Operand>),
+    /// Says that its block seldom runs.
+    Rare,
 }
 
 /// A counted loop.
@@ -299,7 +301,7 @@ impl Linkage {
 impl Stmt {
     /// Whether this statement itself may move the array of a function.
     pub fn moves_arrays(&self) -> bool {
-        matches!(self, Self::Call(callee, ..) if callee.access() == Access::Write)
+        matches!(self, Self::Call(callee, ..) if callee.effects().contains(Effects::MOVES_ARRAYS))
     }
 
     /// Whether this statement itself may change the state.
@@ -316,6 +318,28 @@ impl Stmt {
         walk(std::slice::from_ref(self))
     }
 
+    /// Visits each operand that this statement itself uses.
+    pub fn operands(&self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Self::Let(_, expr) => expr.operands(visit),
+            Self::Set(_, a) | Self::Check(a) | Self::BreakIf(a) | Self::If(a, ..) => visit(*a),
+            Self::Store(address, value) => [address.index, *value].into_iter().for_each(visit),
+            Self::For(each) => [each.from, each.to].into_iter().for_each(visit),
+            Self::Call(_, operands, _) | Self::Return(operands) => {
+                operands.iter().copied().for_each(visit)
+            }
+            Self::Kernel(kernel) => kernel.operands(visit),
+            Self::Rare => {}
+        }
+    }
+
+    /// Whether `reg` is one of those.
+    pub fn uses(&self, reg: Reg) -> bool {
+        let mut is_used = false;
+        self.operands(|operand| is_used |= operand == reg.into());
+        is_used
+    }
+
     /// Visits each array that this statement itself reads or writes.
     pub fn arrays(&self, mut visit: impl FnMut(Array)) {
         match self {
@@ -330,10 +354,11 @@ impl Stmt {
 }
 
 impl Block {
-    /// Whether it asks the runtime for something that is seldom needed.
+    /// Whether it seldom runs.
     pub fn is_rare(&self) -> bool {
-        self.0.iter().any(|stmt| {
-            matches!(stmt, Stmt::Call(callee, ..) if callee.effects().contains(Effects::IS_RARE))
+        self.0.iter().any(|stmt| match stmt {
+            Stmt::Call(callee, ..) => callee.effects().contains(Effects::IS_RARE),
+            other => matches!(other, Stmt::Rare),
         })
     }
 

@@ -55,6 +55,7 @@ fn block(f: &mut Formatter<'_>, stmts: &Block, depth: usize) -> Result {
             Stmt::Set(var, value) => writeln!(f, "v{} := {value}", var.0)?,
             Stmt::Store(address, value) => writeln!(f, "{address} := {value}")?,
 
+            Stmt::Rare => writeln!(f, "rare")?,
             Stmt::Check(condition) => writeln!(f, "check {condition}")?,
             Stmt::BreakIf(condition) => writeln!(f, "break if {condition}")?,
             Stmt::Return(results) => writeln!(f, "return {}", list(results))?,

@@ -96,6 +96,7 @@ impl Verifier<'_> {
                 require(may_write, || format!("it may not write to {area}"))?;
                 self.expect(*value, self.address(*address)?)
             }
+            Stmt::Rare => Ok(()),
             Stmt::Check(condition) => self.expect(*condition, Ty::Bool),
             Stmt::BreakIf(condition) => {
                 require(is_in_loop_body, || "a break is not directly in a loop".into())?;

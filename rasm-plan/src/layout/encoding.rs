@@ -80,6 +80,17 @@ impl Word {
         if self == Self::Float { Element::F64 } else { Element::holding(low, high) }
     }
 
+    /// The tag of what it refers to, if it can refer to anything. That of a payload is the word `before` it.
+    #[inline]
+    pub fn tag(self, before: impl FnOnce() -> i64) -> Option<Tag> {
+        match self {
+            Self::Atom(tag) => Some(tag),
+            Self::Handle => Some(Tag::Boxed),
+            Self::Payload => Tag::ALL.get(before() as usize).copied(),
+            Self::Number(..) | Self::Float | Self::Tag => None,
+        }
+    }
+
     /// Whether two of these may differ, though they stand for equal values.
     pub fn is_loose(self) -> bool {
         matches!(self, Self::Atom(Tag::String) | Self::Handle | Self::Payload)

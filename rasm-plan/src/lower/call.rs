@@ -4,7 +4,7 @@
 //! encoding that inference gives its parameter. A rule also takes whether a sequence in it may
 //! leave its changes in place.
 
-use rasm_semantics::{Body, FunctionId, Operator, Part, Role, RuleForm, TermForm, VariableId};
+use rasm_semantics::{Body, FunctionId, Part, Role, VariableId};
 
 use super::fit::Contents;
 use super::placement::Placement;
@@ -12,8 +12,8 @@ use super::value::Vals;
 use super::{Arenas, Lower, Scope, Val};
 use crate::analysis::Query;
 use crate::build::Branching;
-use crate::ir::{Address, Area, Binary, Callee, Linkage, Operand, Register, helper};
-use crate::layout::Encoding;
+use crate::ir::{Address, Area, Binary, Callee, Effects, Linkage, Operand, Register, helper};
+use crate::layout::{Encoding, Word};
 use crate::{Pass, Plan, Unit};
 
 /// Nothing more is inlined into a routine of this many terms and rules, unless it has to be.
@@ -49,17 +49,6 @@ fn linkage(body: &Body) -> Linkage {
     if matches!(body.root, Part::Rule(_)) { Linkage::Rule } else { Linkage::Term }
 }
 
-/// Whether a call from `body` may lead to further ones.
-fn calls_others(plan: &Plan, body: &Body) -> bool {
-    let has_body = |function: FunctionId| plan.program[function].body().is_some();
-    body.terms
-        .iter()
-        .any(|term| matches!(term.form, TermForm::Call(function, _) if has_body(function)))
-        || body.rules.iter().any(|rule| {
-            matches!(rule.form, RuleForm::Call(..) | RuleForm::Partial(_, Operator::Declared(_), _))
-        })
-}
-
 impl<'a> Lower<'a> {
     /// The routine that other units call for `function`.
     fn called(&mut self, function: FunctionId) {
@@ -75,7 +64,7 @@ impl<'a> Lower<'a> {
             let may_stay = self.b.parameter();
             self.here.placement = Placement::provided(self.b.is_set(may_stay));
         }
-        let depth = calls_others(self.plan, body).then(|| self.descend());
+        let depth = self.plan.calls.calls_others(function).then(|| self.descend());
         let encoding =
             (linkage(body) == Linkage::Term).then(|| self.inferred(Query::Result(function)));
         let result = self.releasing(|this| {
@@ -89,8 +78,7 @@ impl<'a> Lower<'a> {
 
     /// The value whose words other code has passed.
     pub(super) fn received(&mut self, words: &[Operand], encoding: &'a Encoding) -> Val<'a> {
-        let bounded =
-            |(&own, word): (&Operand, crate::layout::Word)| self.b.bounded(own, word.into());
+        let bounded = |(&own, word): (&Operand, Word)| self.b.bounded(own, word.into());
         let words: Contents = words.iter().zip(encoding.words()).map(bounded).collect();
         self.decoded(encoding, &words)
     }
@@ -147,11 +135,7 @@ impl<'a> Lower<'a> {
                 body
             }
         };
-        let admit =
-            |(position, &argument)| self.admit(argument, &self.parameter_type(function, position));
-        let (verdicts, parameters): (Vec<Operand>, Vals) =
-            arguments.iter().enumerate().map(admit).unzip();
-        let are_admitted = self.b.all(verdicts);
+        let (are_admitted, parameters) = self.admit_arguments(function, arguments);
         let call = |this: &mut Self| match this.inlines(function, linkage(body)) {
             true => this.expand(function, &parameters),
             false => this.call_unit(function, &parameters),
@@ -166,6 +150,19 @@ impl<'a> Lower<'a> {
         self.provided(are_admitted, encoding, call)
     }
 
+    /// Whether `arguments` are of the types of the parameters of `function`, and what they then are.
+    pub(super) fn admit_arguments(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Val<'a>],
+    ) -> (Operand, Vals<'a>) {
+        let admit =
+            |(position, &argument)| self.admit(argument, &self.parameter_type(function, position));
+        let (verdicts, parameters): (Vec<Operand>, Vals) =
+            arguments.iter().enumerate().map(admit).unzip();
+        (self.b.all(verdicts), parameters)
+    }
+
     /// Calls the unit of `function` with arguments that are of their types.
     pub(super) fn call_unit(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
         let body = self.program[function].body().expect("only what has a body has a unit");
@@ -177,12 +174,28 @@ impl<'a> Lower<'a> {
         }
         if linkage(body) == Linkage::Rule {
             words.push(self.hand_placement_to(function));
-            self.call_any(Callee::Unit(function, Linkage::Rule), words, 0);
+            self.call_releasing(Callee::Unit(function, Linkage::Rule), words, 0);
             return Val::Undef;
         }
         let encoding = self.inferred(Query::Result(function));
-        let results = self.call_any(Callee::Unit(function, Linkage::Term), words, encoding.width());
+        let callee = Callee::Unit(function, Linkage::Term);
+        let may_give_object =
+            encoding.words().iter().any(|word| matches!(word, Word::Handle | Word::Payload));
+        let results = match may_give_object {
+            true => self.call_any(callee, words, encoding.width()),
+            false => self.call_releasing(callee, words, encoding.width()),
+        };
         self.received(&results, encoding)
+    }
+
+    /// Calls a routine that frees all its temporary objects itself.
+    fn call_releasing(
+        &mut self,
+        callee: Callee,
+        arguments: Vec<Operand>,
+        results: usize,
+    ) -> Vec<Operand> {
+        self.observing(Effects::ALLOCATES, |this| this.call_any(callee, arguments, results)).0
     }
 
     fn inlines(&self, function: FunctionId, linkage: Linkage) -> bool {
@@ -208,6 +221,9 @@ impl<'a> Lower<'a> {
     /// The body of `function` for arguments that are of their types, with the check of its result.
     pub(super) fn expand(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
         let body = self.body_of(function);
+        if let (Part::Term(root), true) = (body.root, self.plan.calls.has_tail_calls(function)) {
+            return self.tail_loop(function, root, arguments);
+        }
         let bindable = |(position, &argument)| {
             self.bindable(argument, VariableId::new(position), body, body.root)
         };

@@ -4,7 +4,6 @@ use rasm_semantics::{Builtin, Collection};
 
 use super::edit::{Edit, HEAVIEST_LAZY};
 use super::elements::{Repeats, Source};
-use super::fit::Contents;
 use super::{Lower, Val};
 use crate::build::Interval;
 use crate::ir::{Binary, Operand, Unary, helper};
@@ -185,23 +184,31 @@ impl<'a> Lower<'a> {
                 self.b.all([has_one, above, below, defined])
             }
             Source::Bits(of, mask) => self.has_bit(mask, of, element),
-            Source::Object { element: encoding, handle, .. } => {
-                let found = self.asking(element, encoding, |words| helper::contains(handle, words));
+            Source::Object { sort, element: encoding, handle } => {
+                let found = self.asking(element, sort, encoding, handle, helper::contains);
                 self.b.is_set(found)
             }
         };
         Some(Val::Bool { truth, defined })
     }
 
-    /// What a helper says of `element`, or 0 if a collection of `encoding` cannot have it.
+    /// How often an object has `element`. Of a list, that is what `ask_list` says.
     fn asking(
         &mut self,
         element: Val<'a>,
+        sort: Collection,
         encoding: &Encoding,
-        ask: impl Fn(&Contents) -> helper::Call<Operand>,
+        handle: Operand,
+        ask_list: fn(Operand, &[Operand]) -> helper::Call<Operand>,
     ) -> Operand {
         let (fits, words) = self.sought(element, encoding);
-        self.operand_if(fits, Operand::ZERO, |this| this.call(ask(&words)))
+        self.operand_if(fits, Operand::ZERO, |this| {
+            if sort == Collection::List {
+                return this.call(ask_list(handle, &words));
+            }
+            let words = this.interned(&words, &encoding.erased(), Operand::TRUE);
+            this.call(helper::find(handle, &words))
+        })
     }
 
     /// `count`
@@ -211,8 +218,8 @@ impl<'a> Lower<'a> {
         let count = match is_set.then(|| self.is_in(element, collection)).flatten() {
             Some(is_in) => self.b.unary(Unary::Count, is_in.operands()[0]),
             None => match self.source(collection) {
-                Source::Object { element: encoding, handle, .. } => {
-                    self.asking(element, encoding, |words| helper::count(handle, words))
+                Source::Object { sort, element: encoding, handle } => {
+                    self.asking(element, sort, encoding, handle, helper::count)
                 }
                 _ => unreachable!("only a set is a range or a mask"),
             },

@@ -236,6 +236,10 @@ impl<'a> Lower<'a> {
     pub(super) fn save_once(&mut self, function: FunctionId, position: Operand) {
         let (stamp, is_stale) = self.latest_stamp(function, position);
         self.when(is_stale, |this| {
+            // Within two loops, the same few cells are mostly written over and over.
+            if this.here.nest.depth() > 1 {
+                this.b.mark_rare();
+            }
             let words = this.present_words(function, position);
             let head = Head::pending(function, words.len(), Mark::ASSIGNED).applied();
             this.push_linked(head, position, stamp, &words);

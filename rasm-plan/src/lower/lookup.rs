@@ -166,9 +166,7 @@ impl<'a> Lower<'a> {
         self.b.check_if(background_passes, Operand::FALSE);
         let is_indexed = mask != 0;
         let is_sorted = demand.is_ordered;
-        self.unit
-            .indexes
-            .extend(is_indexed.then(|| (function, argument_mask((0..keys.len()).map(is_bound)))));
+        self.unit.indexes.push((function, argument_mask((0..keys.len()).map(is_bound))));
         let binds = |argument: &Argument| {
             if let Argument::Bind(variable) = *argument { Some(variable) } else { None }
         };

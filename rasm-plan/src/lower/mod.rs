@@ -35,6 +35,7 @@ mod sequence;
 mod spread;
 mod state;
 mod steps;
+mod tail;
 mod term;
 mod text;
 mod update;

@@ -1,12 +1,16 @@
 //! Calls of the runtime and of the interpreter, and the fuel and the objects that a loop accounts for.
 
 use rasm_semantics::{Builtin, Part, RuleForm, TermForm, VariableId};
+use rasm_syntax::Tree;
 
 use super::{Lower, Val};
 use crate::build::Branching;
 use crate::ir::helper::{self, Call, Results};
 use crate::ir::{Binary, Callee, Effects, Operand, Register};
 use crate::{Fallback, FallbackCause};
+
+/// The rounds of a loop without a known end that are paid for at once. It is a power of two.
+pub(super) const BATCH: i64 = 1 << 10;
 
 impl<'a> Lower<'a> {
     /// Calls a helper.
@@ -41,7 +45,11 @@ impl<'a> Lower<'a> {
     }
 
     pub(super) fn note_fallback(&mut self, part: Part, cause: FallbackCause) {
-        self.unit.fallbacks.push(Fallback { source: self.source_of(part), cause });
+        self.note_fallback_at(&self.source_of(part), cause);
+    }
+
+    pub(super) fn note_fallback_at(&mut self, source: &Tree, cause: FallbackCause) {
+        self.unit.fallbacks.push(Fallback { source: source.clone(), cause });
     }
 
     /// Has the interpreter evaluate one term or rule.
@@ -104,11 +112,24 @@ impl<'a> Lower<'a> {
         result
     }
 
-    /// Counts much work, which is seldom due, against the step's fuel.
-    pub(super) fn charge_at_once(&mut self, work: i64) {
+    /// Counts a whole batch of rounds against the step's fuel.
+    pub(super) fn charge_batch(&mut self) {
         if !self.plan.options.counts_no_work {
-            self.call(helper::pay(work.into()));
+            self.call(helper::pay(BATCH.into()));
         }
+    }
+
+    /// Does that if `round`, which counts from 0, ends a batch.
+    pub(super) fn charge_in_batches(&mut self, round: Operand) {
+        let within = self.b.binary(Binary::And, round, BATCH - 1);
+        let is_last = self.b.equal(within, BATCH - 1);
+        self.when(is_last, Self::charge_batch);
+    }
+
+    /// Counts those of `rounds` that are not in a whole batch.
+    pub(super) fn charge_last_batch(&mut self, rounds: Operand) {
+        let unpaid = self.b.binary(Binary::And, rounds, BATCH - 1);
+        self.charge(unpaid);
     }
 
     /// Counts `work` against the step's fuel.

@@ -11,21 +11,20 @@
 use std::mem;
 
 use hashbrown::HashMap;
-use rasm_semantics::{Builtin, Family, FunctionId, Operator, Part, RuleId, TermId};
+use rasm_semantics::{Builtin, Family, FunctionId, Operator, Part, RuleId, TermForm, TermId};
+use rasm_syntax::deeper;
 
 use super::cell::Cell;
 use super::level::{Level, Saving};
 use super::loops::LoopStyle;
+use super::runtime::BATCH;
 use super::value::Vals;
 use super::{Lower, Val};
 use crate::analysis::{Invariant, LARGEST_CLOSED, Sharing, Summary};
 use crate::build::Branching;
 use crate::ir::{Binary, Effects, Mark, Operand, Register, Var, helper};
 use crate::layout::{Form, Shape, Tag};
-use crate::{FallbackCause, Pass};
-
-/// The rounds of a `while` that are paid for at once. It is a power of two.
-const ROUNDS_PER_CHARGE: i64 = 1 << 10;
+use crate::{FallbackCause, Method, Pass, Strategy};
 
 /// How the parts of a sequence are lowered.
 #[derive(Default)]
@@ -63,37 +62,50 @@ impl<'a> Lower<'a> {
         });
     }
 
-    /// One comparison in each round serves both the limit on rounds and the fuel.
+    /// Rounds are granted in batches, so that one countdown serves both the limit on rounds and the fuel.
     fn rounds(&mut self, guard: TermId, rule: RuleId, parts: &Parts) {
         let most = self.b.load(Register::Rounds);
-        let first_stop = self.b.binary(Binary::Min, most, ROUNDS_PER_CHARGE);
-        let next_stop = self.b.var_with(first_stop);
-        let done = self.b.var_with(Operand::ZERO);
+        let first_batch = self.b.binary(Binary::Min, most, BATCH);
+        let granted = self.b.var_with(first_batch);
+        let left = self.b.var_with(first_batch);
         let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
-        self.bare_loop(Operand::ZERO, Operand::Int(i64::MAX), style, &mut |this, round| {
-            this.b.set(done, round);
-            let holds = this.releasing(|this| Val::bool(this.guard(guard))).operands()[0];
-            let is_over = this.b.not(holds);
-            this.b.break_if(is_over);
-            let stop = this.b.get(next_stop);
-            let is_due = this.b.equal(round, stop);
+        self.bare_loop(Operand::ZERO, Operand::Int(i64::MAX), style, &mut |this, _| {
+            this.break_unless(guard);
+            let rounds = this.b.get(left);
+            let is_due = this.b.equal(rounds, 0);
             this.when(is_due, |this| {
                 let most = this.b.load(Register::Rounds);
-                let has_more = this.b.binary(Binary::Less, round, most);
+                let taken = this.b.get(granted);
+                let rest = this.b.binary(Binary::Subtract, most, taken);
+                let has_more = this.b.binary(Binary::Less, Operand::ZERO, rest);
                 this.b.check(has_more);
-                this.charge_at_once(ROUNDS_PER_CHARGE);
-                let later = this.b.binary(Binary::Add, round, ROUNDS_PER_CHARGE);
-                let later = this.b.binary(Binary::Min, later, most);
-                this.b.set(next_stop, later);
+                this.charge_batch();
+                let batch = this.b.binary(Binary::Min, rest, BATCH);
+                this.b.update(granted, Binary::Add, batch);
+                this.b.set(left, batch);
             });
+            this.b.update(left, Binary::Subtract, 1);
             this.releasing(|this| {
                 this.next_part(rule, parts);
                 Val::Undef
             });
         });
-        let done = self.b.get(done);
-        let unpaid = self.b.binary(Binary::And, done, ROUNDS_PER_CHARGE - 1);
-        self.charge(unpaid);
+        let [granted, left] = [granted, left].map(|var| self.b.get(var));
+        let taken = self.b.binary(Binary::Subtract, granted, left);
+        self.charge_last_batch(taken);
+    }
+
+    /// Leaves the loop unless `guard` holds. Each side of an `and` has an exit of its own, so that
+    /// the rest of the round knows all that they imply.
+    fn break_unless(&mut self, guard: TermId) {
+        let holds = match &self.scope.body[guard].form {
+            TermForm::Apply(Builtin::And, sides) if !self.encoding_for(sides[0]).is_optional => {
+                return sides.iter().for_each(|&side| deeper(|| self.break_unless(side)));
+            }
+            _ => self.releasing(|this| Val::bool(this.guard(guard))).operands()[0],
+        };
+        let is_over = self.b.not(holds);
+        self.b.break_if(is_over);
     }
 
     /// Why the interpreter has to run a sequence, if it does.
@@ -162,14 +174,49 @@ impl<'a> Lower<'a> {
         let last = mem::replace(&mut self.here.current, current);
         for (function, marks) in parts.scalars {
             let marks = self.b.get(marks);
-            let was_written = self.b.is_set(marks);
+            // If no other update can tell, a slot may as well be given the value that it has.
+            let is_harmless =
+                self.here.level.slots.contains_key(&function) && !self.may_be_met(function);
+            let was_written = if is_harmless && locations[&function].is_none() {
+                Operand::TRUE
+            } else {
+                self.b.is_set(marks)
+            };
             self.when(was_written, |this| {
                 let arguments = locations[&function].as_ref();
                 let position =
                     arguments.map_or(Operand::ZERO, |own| this.cell_to_update(function, own));
-                this.conclude(function, position, &last[&function], marks);
+                let may_stay = this.may_store_at_once(function);
+                this.branch(may_stay, |this, may_stay| match may_stay {
+                    true => this.store_at_once(function, position, &last[&function]),
+                    false => this.conclude(function, position, &last[&function], marks),
+                });
             });
         }
+    }
+
+    /// Whether another update of the same step may come to a location of `function`.
+    fn may_be_met(&mut self, function: FunctionId) -> bool {
+        self.strategy(function).is_none_or(|own| own.may_meet || own.is_contested)
+    }
+
+    /// Whether the last value that a sequence has given `function` may go straight to the store.
+    fn may_store_at_once(&mut self, function: FunctionId) -> Operand {
+        // A hidden sequence around this one would have to know which updates were shared ones.
+        let is_simple = |own: Strategy| {
+            own.method == Method::Log && (!own.may_meet || own.sharing == Sharing::None)
+        };
+        let is_possible = !self.here.level.slots.contains_key(&function)
+            && self.strategy(function).is_some_and(is_simple);
+        if is_possible { self.here.placement.allows(&[function]) } else { Operand::FALSE }
+    }
+
+    fn store_at_once(&mut self, function: FunctionId, position: Operand, last: &Cell<'a>) {
+        let cell = self.stored_cell(function, position);
+        let last = self.value_in(last);
+        let contents = self.stored(function, last, cell.encoding);
+        self.save_once(function, position);
+        self.fill(&cell, &contents);
     }
 
     /// The arguments of each function of which a small sequence uses only one location.

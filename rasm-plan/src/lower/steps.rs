@@ -55,10 +55,11 @@ impl<'a> Lower<'a> {
         }
         let steps = self.b.load(Register::Steps);
         let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
-        self.bare_loop(Operand::ZERO, steps, style, &mut |this, taken| {
+        // Counting up to zero needs no register for the end.
+        let first = self.b.binary(Binary::Subtract, Operand::ZERO, steps);
+        self.bare_loop(first, Operand::ZERO, style, &mut |this, index| {
             let ((), effects) = this.observing(Effects::empty(), |this| this.step(closed.as_ref()));
-            let next = this.b.binary(Binary::Add, taken, 1);
-            let left = this.b.binary(Binary::Subtract, steps, next);
+            let left = this.b.binary(Binary::Xor, index, -1);
             this.b.store(Register::Steps, left);
             this.clean_up(effects);
         });

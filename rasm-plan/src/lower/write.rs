@@ -59,7 +59,12 @@ impl<'a> Lower<'a> {
     }
 
     /// The words for `value` in a cell of `function` that has `encoding`. It stops unless they fit.
-    fn stored(&mut self, function: FunctionId, value: Val<'a>, encoding: &'a Encoding) -> Contents {
+    pub(super) fn stored(
+        &mut self,
+        function: FunctionId,
+        value: Val<'a>,
+        encoding: &'a Encoding,
+    ) -> Contents {
         let value = if self.is_type_implied(function) {
             value
         } else {

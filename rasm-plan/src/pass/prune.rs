@@ -56,27 +56,21 @@ impl Live {
     fn mark_uses(&mut self, stmt: &Stmt) {
         let Self { regs, vars, grew } = self;
         let mut read = |var: Var| *grew |= !std::mem::replace(&mut vars[var.index()], true);
-        let mut used = |operand: Operand| {
+        stmt.operands(|operand| {
             if let Operand::Reg(reg) = operand {
                 regs[reg.index()] = true;
             }
-        };
+        });
         match stmt {
             Stmt::Let(_, Expr::Get(var)) => read(*var),
-            Stmt::Let(_, expr) => expr.operands(used),
-            Stmt::Set(_, a) | Stmt::Check(a) | Stmt::BreakIf(a) | Stmt::If(a, ..) => used(*a),
-            Stmt::Store(address, value) => [address.index, *value].into_iter().for_each(used),
-            Stmt::For(each) => [each.from, each.to].into_iter().for_each(used),
-            Stmt::Call(_, operands, _) => operands.iter().copied().for_each(used),
-            Stmt::Return(operands) => operands.iter().copied().for_each(used),
             Stmt::Kernel(kernel) => {
-                kernel.operands(used);
                 for (step, _) in &kernel.steps {
                     if let Step::Reduce(var, ..) = step {
                         read(*var);
                     }
                 }
             }
+            _ => {}
         }
     }
 

@@ -13,6 +13,8 @@ use rasm_syntax::{Extent, Value};
 pub(super) struct Atoms {
     /// `None` where the position is free.
     all: Vec<Option<Atom>>,
+    /// The parts of each but for the first, as the limits count them.
+    further_parts: Vec<u32>,
     /// Each position in use, with half the hash of its text.
     by_text: HashTable<(u32, u32)>,
     hasher: RandomState,
@@ -28,8 +30,6 @@ struct Atom {
     text: CompactString,
     /// A string that only native code sees never gets one, and so needs no allocation if it is short.
     value: OnceLock<Value>,
-    /// Its parts but for the first, as the limits count them.
-    further_parts: u64,
 }
 
 /// What an atom takes beside its text.
@@ -77,7 +77,7 @@ impl Atoms {
 
     #[inline]
     pub(super) fn further_parts(&self, position: usize) -> u64 {
-        self.atom(position).map_or(0, |atom| atom.further_parts)
+        self.further_parts.get(position).map_or(0, |&parts| parts.into())
     }
 
     #[inline]
@@ -96,16 +96,15 @@ impl Atoms {
             Value::Symbol(symbol) => symbol.name().into(),
             _ => CompactString::default(),
         };
-        self.insert(Atom { text, further_parts: value.extent().size - 1, value: value.into() })
+        self.insert(value.extent(), Atom { text, value: value.into() })
     }
 
     /// The same for the string with this text.
     pub(super) fn add_text(&mut self, text: &str) -> (usize, u64) {
-        let further_parts = Extent::of_text(text.len()).size - 1;
-        self.insert(Atom { text: text.into(), value: OnceLock::new(), further_parts })
+        self.insert(Extent::of_text(text.len()), Atom { text: text.into(), value: OnceLock::new() })
     }
 
-    fn insert(&mut self, atom: Atom) -> (usize, u64) {
+    fn insert(&mut self, extent: Extent, atom: Atom) -> (usize, u64) {
         let half = self.hasher.hash_one(atom.text.as_str()) as u32;
         let bytes = atom.bytes();
         let position = self.free.pop().unwrap_or_else(|| {
@@ -113,6 +112,8 @@ impl Atoms {
             self.all.len() as u32 - 1
         });
         self.all[position as usize] = Some(atom);
+        self.further_parts.resize(self.all.len(), 0);
+        self.further_parts[position as usize] = (extent.size - 1).try_into().unwrap_or(u32::MAX);
         self.by_text.insert_unique(widened(half), (position, half), |&(_, half)| widened(half));
         (position as usize, bytes)
     }

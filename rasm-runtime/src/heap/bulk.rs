@@ -19,14 +19,10 @@ impl Heap {
         }
         let Native { sort, element: format } = self.native(handle);
         let width = self.formats[format].width;
-        let count = if width == 1 { words.len() } else { words.len() / width };
         match sort {
-            Collection::List | Collection::Tuple => {
-                self.object_mut(handle).entries.push_back(words, count);
-                self.note_new_ends(handle, Measure::default(), self.measure(format, words, count));
-            }
+            Collection::List | Collection::Tuple => self.extend_ends(handle, words, 0),
             Collection::Set if self.entry_count(handle) == 0 && self.formats[format].is_plain => {
-                self.object_mut(handle).entries.fill_sorted(words, count);
+                self.object_mut(handle).entries.fill_sorted(words, words.len() / width);
                 self.note_plain_entries(handle);
             }
             _ => words

@@ -105,12 +105,7 @@ impl Marker<'_> {
     /// Marks what one word refers to. A payload has its tag `before` it.
     #[inline]
     fn mark(&mut self, kind: Word, before: i64, word: i64) {
-        let tag = match kind {
-            Word::Atom(tag) => tag,
-            Word::Payload => Tag::ALL[before as usize],
-            Word::Handle => Tag::Boxed,
-            _ => return,
-        };
+        let Some(tag) = kind.tag(|| before) else { return };
         match (tag, word) {
             (Tag::String, 1..) => self.heap.strings.mark(word as usize - 1),
             (Tag::String, ..=-1) => self.mark_object(Handle::of(word.wrapping_neg())),

@@ -126,7 +126,7 @@ impl Heap {
     }
 
     /// The measure of the `count` values that have these words.
-    #[inline]
+    #[inline(always)]
     pub(super) fn measure(&self, id: FormatId, words: &[i64], count: usize) -> Measure {
         let format = &self.formats[id];
         let own = Measure { size: format.parts * count as u64, depth: format.levels };
@@ -136,30 +136,27 @@ impl Heap {
     /// `own`, and on top of it what the words refer to.
     fn measure_references(&self, id: FormatId, words: &[i64], own: Measure) -> Measure {
         let mut all = own;
-        let mut before = 0;
-        for (kind, &word) in self.formats.words(id).iter().cycle().zip(words) {
-            let tag = match *kind {
-                Word::Atom(tag) => tag,
-                Word::Payload => Tag::ALL[before as usize],
-                Word::Handle => Tag::Boxed,
-                _ => Tag::Int,
-            };
-            before = word;
-            let object = match (tag, word) {
-                (Tag::Boxed, _) => self.object(Handle::of(word)),
-                (Tag::String, ..=-1) => self.object(Handle::of(-word)),
-                (Tag::String, 1..) => {
-                    all.size += self.strings.further_parts(word as usize - 1);
-                    continue;
+        let kinds = self.formats.words(id);
+        for (offset, &kind) in kinds.iter().enumerate() {
+            let mut position = offset;
+            while !matches!(kind, Word::Number(..)) && position < words.len() {
+                let word = words[position];
+                match (kind.tag(|| words[position - 1]), word) {
+                    (Some(Tag::Symbol), _) => {
+                        all.size += self.symbols.further_parts(!word as usize)
+                    }
+                    (Some(Tag::String), 0..) => {
+                        all.size += self.strings.further_parts((word as usize).wrapping_sub(1))
+                    }
+                    (Some(Tag::String | Tag::Boxed), _) => {
+                        let object = self.object(Handle::of(word.wrapping_abs()));
+                        all.size = all.size.saturating_add(object.size.saturating_sub(1));
+                        all.depth = all.depth.max(object.depth.saturating_add(own.depth - 1));
+                    }
+                    _ => {}
                 }
-                (Tag::Symbol, ..0) => {
-                    all.size += self.symbols.further_parts(!word as usize);
-                    continue;
-                }
-                _ => continue,
-            };
-            all.size = all.size.saturating_add(object.size.saturating_sub(1));
-            all.depth = all.depth.max(object.depth.saturating_add(own.depth - 1));
+                position += kinds.len();
+            }
         }
         all
     }
@@ -189,18 +186,17 @@ impl Heap {
     }
 
     /// The same, for an element that has been [prepared](Self::prepare).
-    #[inline]
     pub(super) fn add_prepared(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
         let Native { sort, element: format } = self.native(handle);
-        match sort {
-            Collection::Tuple | Collection::List => {
-                self.object_mut(handle).entries.push_back(element, 1)
-            }
-            _ if !self.insert(handle, sort, format, element, times) => return false,
-            _ => {}
+        if let Collection::Tuple | Collection::List = sort {
+            self.append(handle, element);
+            return true;
         }
-        self.note_edit(handle, format, element, times);
-        true
+        let is_added = self.insert(handle, sort, format, element, times);
+        if is_added {
+            self.note_edit(handle, format, element, times);
+        }
+        is_added
     }
 
     fn insert(
@@ -248,7 +244,7 @@ impl Heap {
     }
 
     /// Brings all but the entries up to date with an element that has been added so many `times`,
-    /// or removed if that is negative. In a list, it was added at the end.
+    /// or removed if that is negative.
     #[inline]
     fn note_edit(&mut self, handle: Handle, format: FormatId, element: &[i64], times: i64) {
         let Measure { size, depth } = self.measure(format, element, 1);
@@ -258,7 +254,6 @@ impl Heap {
             .size
             .saturating_add_signed(times.saturating_mul(size.try_into().unwrap_or(i64::MAX)));
         object.depth = object.depth.max(depth.saturating_add(1));
-        object.is_distinct = false;
         if object.keeps_value() {
             self.edit_value(handle, format, element, times);
         }
@@ -266,7 +261,13 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn edit_value(&mut self, handle: Handle, format: FormatId, element: &[i64], times: i64) {
+    pub(super) fn edit_value(
+        &mut self,
+        handle: Handle,
+        format: FormatId,
+        element: &[i64],
+        times: i64,
+    ) {
         let element = self.decode(format, element);
         match self.object_mut(handle).value.get_mut() {
             Some(Value::List(list)) => list.push(element),
@@ -298,64 +299,9 @@ impl Heap {
         true
     }
 
-    /// Brings all but the entries of a list up to date with what it has lost and gained.
-    #[inline]
-    pub(super) fn note_new_ends(&mut self, list: Handle, lost: Measure, gained: Measure) {
-        let object = self.object_mut(list);
-        object.total = object.entries.count() as u64;
-        object.size = object.size.saturating_sub(lost.size).saturating_add(gained.size);
-        if gained.size > 0 {
-            object.depth = object.depth.max(gained.depth.saturating_add(1));
-            object.is_distinct = false;
-        }
-        object.drop_value();
-        self.account(list);
-    }
-
-    /// Puts the words of some elements before those of a list, and those of others after them.
-    fn extend_ends(&mut self, list: Handle, words: &[i64], at_front: usize) {
-        let format = self.native(list).element;
-        let entries = &mut self.object_mut(list).entries;
-        let width = entries.width();
-        let (front, back) = words.split_at(at_front * width);
-        entries.push_front(front, at_front);
-        entries.push_back(back, back.len() / width);
-        self.note_new_ends(
-            list,
-            Measure::default(),
-            self.measure(format, words, words.len() / width),
-        );
-    }
-
-    /// Keeps the elements of a list from one position up to another, unless it lacks one of them.
-    /// The words of the others are added to `lost`.
-    #[inline]
-    fn keep(
-        &mut self,
-        list: Handle,
-        from: usize,
-        to: usize,
-        lost: Option<&mut Vec<i64>>,
-    ) -> Option<Undo> {
-        let format = self.native(list).element;
-        let entries = &self.object(list).entries;
-        let count = entries.count();
-        (from <= to && to <= count).then_some(())?;
-        let front = &entries.words()[..from * entries.width()];
-        let back = &entries.words()[to * entries.width()..];
-        if let Some(lost) = lost {
-            front.iter().chain(back).for_each(|&word| lost.push(word));
-        }
-        let size =
-            self.measure(format, front, from).size + self.measure(format, back, count - to).size;
-        self.object_mut(list).entries.keep(from, to);
-        self.note_new_ends(list, Measure { size, depth: 0 }, Measure::default());
-        Some(if to - from == count { Undo::Nothing } else { Undo::Restore })
-    }
-
     /// Makes an edit of one element that has been [prepared](Self::prepare), or a slice. Gives
     /// what undoes it. If it may be undone, the caller gives a place for the words that are `lost`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edit(
         &mut self,
         handle: Handle,
@@ -367,9 +313,12 @@ impl Heap {
             self.object_mut(handle).edited_in = self.epoch;
         }
         Some(match operation {
-            Operation::Add if !self.add_prepared(handle, operand, 1) => Undo::Nothing,
-            Operation::Add if self.native(handle).sort == Collection::List => Undo::DropLast,
-            Operation::Add => Undo::Remove,
+            Operation::Add if self.is_list(handle) => {
+                self.append(handle, operand);
+                Undo::DropLast
+            }
+            Operation::Add if self.add_prepared(handle, operand, 1) => Undo::Remove,
+            Operation::Add => Undo::Nothing,
             Operation::Remove if self.remove(handle, operand, 1) => Undo::Add,
             Operation::Remove => Undo::Nothing,
             Operation::Prepend => {

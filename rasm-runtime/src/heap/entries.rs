@@ -203,8 +203,14 @@ impl Entries {
         (8 * self.words.capacity() + 6 * self.index.capacity()) as u64
     }
 
-    /// Appends entries to a list.
+    /// Whether so many more words need no more memory.
     #[inline]
+    pub(crate) fn has_room_for(&self, words: usize) -> bool {
+        self.words.has_room_for(words)
+    }
+
+    /// Appends entries to a list.
+    #[inline(always)]
     pub(crate) fn push_back(&mut self, entries: &[i64], count: usize) {
         self.words.push_back(entries);
         self.count += count;

@@ -15,6 +15,7 @@ mod entries;
 mod format;
 mod indexes;
 mod intern;
+mod list;
 mod object;
 mod query;
 mod words;
@@ -34,6 +35,7 @@ pub(crate) use collection::Undo;
 pub(crate) use convert::Misfit;
 pub(crate) use format::{FormatForm, FormatId};
 pub(crate) use object::Handle;
+pub(crate) use words::push_words;
 #[cfg(feature = "jit")]
 pub(crate) use {entries::Entries, object::Object, words::Words};
 

@@ -3,43 +3,36 @@
 use rasm_semantics::Collection;
 
 use super::object::{Native, Ownership};
-use super::{Handle, Heap, ValueWords};
+use super::{Handle, Heap};
 
 impl Heap {
-    /// How often a collection has an element, but no more than `most`. It gives `None` if equal
-    /// elements may have other words, so that only [`count_loosely`](Self::count_loosely) can tell.
+    /// How often a set or a multiset has an element that has been [prepared](Self::prepare).
     #[inline]
-    pub(crate) fn count(&mut self, handle: Handle, element: &[i64], most: usize) -> Option<i64> {
-        let Some(Native { sort, element: format }) = self.object(handle).native else {
-            return Some(0);
-        };
-        (!self.formats[format].has_references || self.is_canonical(format, element))
-            .then_some(())?;
+    pub(crate) fn times(&mut self, handle: Handle, element: &[i64]) -> i64 {
         let entries = &mut self.object_mut(handle).entries;
-        Some(match sort {
-            Collection::List if most == 1 => entries.scan(element).is_some().into(),
-            Collection::List => entries.occurrences(element) as i64,
-            _ => entries.find(element).map_or(0, |position| entries.times(position)),
-        })
+        entries.find(element).map_or(0, |position| entries.times(position))
     }
 
-    /// The same for any element, of a collection that has its native form.
-    pub(crate) fn count_loosely(&mut self, handle: Handle, element: &[i64], most: usize) -> i64 {
-        let Native { sort, element: format } = self.native(handle);
-        if sort == Collection::List {
-            let positions = 0..self.entry_count(handle);
-            let is_it = |&position: &usize| {
-                self.are_equal(format, &self.copied_entry(handle, position).0, element)
+    /// How often a list has an element, but no more than `most`.
+    #[inline]
+    pub(crate) fn occurrences(&mut self, list: Handle, element: &[i64], most: usize) -> usize {
+        let Some(Native { element: format, .. }) = self.object(list).native else { return 0 };
+        if !self.formats[format].has_references || self.is_canonical(format, element) {
+            let entries = &self.object(list).entries;
+            return if most == 1 {
+                entries.scan(element).is_some().into()
+            } else {
+                entries.occurrences(element)
             };
-            return positions.filter(is_it).take(most).count() as i64;
         }
-        let mut words = ValueWords::from_slice(element);
-        self.canonicalise(format, &mut words);
-        let entries = &mut self.object_mut(handle).entries;
-        entries.find(&words).map_or(0, |position| entries.times(position))
+        let positions = 0..self.entry_count(list);
+        let is_it = |&position: &usize| {
+            self.are_equal(format, &self.copied_entry(list, position).0, element)
+        };
+        positions.filter(is_it).take(most).count()
     }
 
-    /// Whether a collection is a list, which is searched from end to end.
+    /// Whether a collection is a list.
     #[inline]
     pub(crate) fn is_list(&self, handle: Handle) -> bool {
         self.object(handle).native.is_some_and(|native| native.sort == Collection::List)

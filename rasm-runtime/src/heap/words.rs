@@ -14,6 +14,18 @@ pub(crate) struct Words {
     items: Vec<i64>,
 }
 
+/// Appends words. Mostly they are so few that a call of `memcpy` would take longer.
+#[inline(always)]
+pub(crate) fn push_words(all: &mut Vec<i64>, words: &[i64]) {
+    match *words {
+        [] => {}
+        [only] => all.push(only),
+        [first, second] => all.extend_from_slice(&[first, second]),
+        [first, second, third] => all.extend_from_slice(&[first, second, third]),
+        _ => all.extend_from_slice(words),
+    }
+}
+
 impl Words {
     /// Where the address of the first word is in this type.
     #[cfg(feature = "jit")]
@@ -53,18 +65,24 @@ impl Words {
     }
 
     #[inline]
+    pub(crate) fn has_room_for(&self, words: usize) -> bool {
+        self.items.len() + words <= self.items.capacity()
+    }
+
+    #[inline(always)]
     pub(crate) fn push_back(&mut self, words: &[i64]) {
         // A queue reuses the room that its front has left, once that is half of all.
-        if self.items.len() + words.len() > self.items.capacity() && self.skipped > self.len {
-            self.items.drain(..self.skipped);
-            self.skipped = 0;
+        if !self.has_room_for(words.len()) && self.skipped > self.len {
+            self.close_gap();
         }
-        match *words {
-            [only] => self.items.push(only),
-            [first, second] => self.items.extend([first, second]),
-            _ => self.items.extend_from_slice(words),
-        }
+        push_words(&mut self.items, words);
         self.publish();
+    }
+
+    #[cold]
+    fn close_gap(&mut self) {
+        self.items.drain(..self.skipped);
+        self.skipped = 0;
     }
 
     pub(crate) fn push_front(&mut self, words: &[i64]) {

@@ -62,12 +62,12 @@ macro_rules! arrays {
                 match self { $(Self::$variant(items) => items.len(),)* }
             }
 
-            #[inline]
+            #[inline(always)]
             pub(crate) fn get(&self, index: usize) -> i64 {
                 match self { $(Self::$variant(items) => items[index].to_word(),)* }
             }
 
-            #[inline]
+            #[inline(always)]
             pub(crate) fn set(&mut self, index: usize, word: i64) {
                 match self { $(Self::$variant(items) => items[index] = Item::from_word(word),)* }
             }
@@ -85,7 +85,7 @@ macro_rules! arrays {
             }
 
             /// Sets an element, and gives what it was.
-            #[inline]
+            #[inline(always)]
             pub(crate) fn replace(&mut self, index: usize, word: i64) -> i64 {
                 match self {
                     $(Self::$variant(items) => {

@@ -39,14 +39,25 @@ impl Table {
             });
         }
         // An index would list the empty rows of a direct part too.
-        let extents = self.indexes.is_empty().then(|| self.dense_extents(&live, &words)).flatten();
-        if extents.is_some() || 4 * live.len() < 3 * self.rows.len() {
+        let is_grouped = self.indexes.iter().any(|&bound| bound != 0);
+        let extents = if is_grouped { None } else { self.dense_extents(&live, &words) };
+        let dead = self.rows.len() - 1 - live.len();
+        let spare = if self.is_walked() { live.len() / 4 } else { live.len() };
+        if extents.is_some() || 3 * dead > spare {
             self.rebuild(&live, &extents.unwrap_or_else(|| vec![Extent::default(); words.len()]));
         }
         self.sweep_at = match self.rows.len() - 1 - self.rows.hashed() {
+            0 if self.is_walked() && dead > 0 => {
+                self.rows.hashed() + spare.max(FEWEST_TO_SWEEP_AGAIN / 2)
+            }
             0 => (2 * self.rows.hashed()).max(FEWEST_TO_SWEEP_AGAIN),
             direct => self.rows.hashed() + (direct / HASHED_SHARE).max(1),
         };
+    }
+
+    /// Whether native code goes through all its rows, and so pays for each that says nothing.
+    fn is_walked(&self) -> bool {
+        self.indexes.contains(&0)
     }
 
     /// A box around the keys of the `live` rows with room to grow, if they fill enough of it.
@@ -61,7 +72,8 @@ impl Table {
             extents.iter().fold(1, |all: u128, own| all.saturating_mul(own.count.into()))
         };
         let most = ROWS_PER_KEY * live.len() as u128 + FEW_ROWS;
-        if volume(&extents) > most || most > (u32::MAX / 8).into() {
+        let has_gaps = self.is_walked() && 8 * volume(&extents) > 9 * live.len() as u128;
+        if has_gaps || volume(&extents) > most || most > (u32::MAX / 8).into() {
             return None;
         }
         for (position, &word) in words.iter().enumerate().rev() {

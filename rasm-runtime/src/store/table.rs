@@ -196,12 +196,13 @@ impl Table {
         cells
     }
 
-    /// From now on, keeps the rows grouped by the arguments that have a bit in `bound`.
+    /// From now on, keeps the rows grouped by the arguments that have a bit in `bound`. If none has,
+    /// all rows are walked, and are kept close together.
     pub(super) fn index_by(&mut self, bound: u64) {
         if !self.indexes.contains(&bound) {
             self.indexes.push(bound);
         }
-        if let Shape::Sparse(keys) = &self.layout.shape {
+        if let (Shape::Sparse(keys), 1..) = (&self.layout.shape, bound) {
             self.rows
                 .index_by(word_mask(keys, |position| position < 64 && bound >> position & 1 == 1));
         }

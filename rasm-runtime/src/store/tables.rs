@@ -146,12 +146,12 @@ impl Tables {
     }
 
     /// One of those.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cell_word(&self, function: FunctionId, cell: usize, word: usize) -> i64 {
-        self[function]
-            .columns
-            .get(word)
-            .map_or_else(|| self.words[first_word(function) + word], |column| column.get(cell))
+        match self[function].columns.get(word) {
+            Some(column) => column.get(cell),
+            None => self.words[first_word(function) + word],
+        }
     }
 
     #[inline]
@@ -169,7 +169,7 @@ impl Tables {
     }
 
     /// Exchanges the words of one cell with `words`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn exchange(&mut self, function: FunctionId, cell: usize, words: &mut [i64]) {
         match &mut self.table_mut(function).columns[..] {
             [only] => words[0] = only.replace(cell, words[0]),

@@ -31,6 +31,11 @@ impl Session {
         self.raised(program, Query(tree, names, Sort::Rule))
     }
 
+    /// Has each tree checked again when it is next raised.
+    pub fn forget_raised_trees(&mut self) {
+        self.raised = RaisedTrees::default();
+    }
+
     fn raised(&mut self, program: &Program, query: Query) -> Outcome<Arc<Body>> {
         if let Some(body) = self.raised.find(program, query) {
             return Ok(body);

@@ -69,6 +69,8 @@ impl Machine {
         self.frame.program = program;
         self.frame.session.supply.reserve = image.reserve;
         self.frame.session.supply.random = image.random;
+        // The saved trees have no places, so a fault must not name those of equal ones from before.
+        self.frame.session.forget_raised_trees();
         self.steps = image.steps;
         self.index_generators(&[]);
         self.engines.program_changed();

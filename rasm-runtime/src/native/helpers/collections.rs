@@ -125,22 +125,27 @@ pub(in crate::native) fn modify(
     frame.built(heap, collection).map(drop)
 }
 
-/// How often a collection has an element, but no more than `most`.
+#[inline]
+pub(in crate::native) fn find(
+    heap: &mut Heap,
+    _: &mut Frame,
+    collection: Handle,
+    element: &[i64],
+) -> Option<i64> {
+    Some(heap.times(collection, element))
+}
+
+/// How often a list has an element, but no more than `most`.
 #[inline]
 fn occurrences(
     heap: &mut Heap,
     frame: &mut Frame,
-    collection: Handle,
+    list: Handle,
     element: &[i64],
     most: usize,
 ) -> Option<i64> {
-    if heap.is_list(collection) {
-        frame.work(heap.entry_count(collection) as u64 / WORDS_PER_WORK)?;
-    }
-    heap.count(collection, element, most).or_else(|| {
-        let count = heap.count_loosely(collection, element, most);
-        frame.allocated(heap).map(|()| count)
-    })
+    frame.work(heap.entry_count(list) as u64 / WORDS_PER_WORK)?;
+    Some(heap.occurrences(list, element, most) as i64)
 }
 
 #[inline]

@@ -155,8 +155,13 @@ pub(in crate::native) fn commit(
     from: usize,
 ) -> Option<()> {
     let terms = Terms { limits: frame.limits(), is_observed: frame[Register::Observed] != 0 };
+    let before = heap.bytes();
     writes.commit(from, tables, heap, terms)?;
-    if writes.needs_finishing() { account(tables, writes, heap, frame) } else { Some(()) }
+    if writes.needs_finishing() {
+        frame.mark_dirty();
+    }
+    // What undoes the edits is no larger than what the collections have been.
+    if heap.bytes() == before { Some(()) } else { account(tables, writes, heap, frame) }
 }
 
 #[inline]

@@ -337,9 +337,10 @@ unsafe extern "C" fn helper<const HELPER: usize>(
             )
         };
         call.context.log = writes.log.as_mut_ptr();
-        if tables.moved.as_ref().is_none_or(|moved| !moved.is_empty())
-            && code.follow_moves(addresses, tables, writes).is_none()
-        {
+        let may_move = const { Helper::ALL[HELPER].effects().contains(Effects::MOVES_ARRAYS) };
+        let has_moved = tables.moved.as_ref().is_none_or(|moved| !moved.is_empty());
+        // Where no move is expected, the code may have addresses in its registers.
+        if has_moved && (!may_move || code.follow_moves(addresses, tables, writes).is_none()) {
             return STOP;
         }
     }

@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 
 use super::record::Record;
 use super::{Terms, Writes};
-use crate::heap::{FormatForm, Handle, Heap, Undo, ValueWords};
+use crate::heap::{FormatForm, Handle, Heap, Undo, ValueWords, push_words};
 use crate::store::{Tables, are_same};
 
 /// The shared updates of a collection.
@@ -26,6 +26,8 @@ pub(super) const SHARED: Mark = Mark::GROWN.union(Mark::SHRUNK);
 const LARGEST_MIX: usize = 6;
 /// Past so many edits to undo beyond its own length, it is cheaper to go on with a copy of a collection.
 const SPARE_EDITS: usize = 64;
+/// The edits of a step are counted for each collection once there are so many in all.
+const MOST_UNCOUNTED: usize = 1 << 10;
 /// So few edits are compared pairwise, and more are sorted.
 const FEW_EDITS: usize = 16;
 /// One huge step must not leave the machine huge.
@@ -186,32 +188,30 @@ impl Writes {
         self.edits.has_any = true;
         let handle = Handle::of(tables.cell_word(edit.function(), edit.cell, edit.head.target()));
         let record = self.latest_record(edit.function(), edit.cell);
-        let is_plain = self.sequences.is_empty() && !terms.is_observed;
-        // The collection is edited where it is, and the first edit of the step has to be undone.
-        let needs_undo = match record {
-            None if is_plain && heap.is_owned(handle) && self.edits.applied.len() < SPARE_EDITS => {
-                true
-            }
-            Some(record)
-                if is_plain
-                    && edit.head.mark() == Mark::EXCLUSIVE
-                    && heap.is_owned(handle)
-                    && self.words(record)[0] != handle.word() =>
-            {
-                false
-            }
-            _ => return self.apply_edit_with_record(edit, record, kept, tables, heap, terms),
-        };
+        let is_mask = self.functions[edit.function().index()].handles == 0;
+        let is_in_place = !is_mask && self.sequences.is_empty() && heap.is_owned(handle);
+        let needs_undo =
+            record.is_none_or(|record| self.words(record)[edit.head.target()] == handle.word());
+        // The usual case needs neither a copy nor a new record.
+        let is_usual = is_in_place
+            && (record.is_some() || !terms.is_observed)
+            && (!needs_undo || self.edits.applied.len() < MOST_UNCOUNTED);
+        if !is_usual {
+            return self.apply_unusual_edit(edit, record, kept, tables, heap, terms);
+        }
         let operand = &self.log[edit.words()];
-        if needs_undo {
-            self.edits.make(edit.head, edit.cell, handle, operand, heap)?;
-        } else {
+        if !needs_undo {
             heap.edit(handle, edit.head.operation(), operand, None)?;
+        } else if !self.edits.make(edit.head, edit.cell, handle, operand, heap)? && record.is_none()
+        {
+            // Nothing else would tell that the cell has been updated.
+            self.edits.note(edit.head, edit.cell, operand);
         }
         heap.is_within(handle, terms.limits).then_some(())
     }
 
-    fn apply_edit_with_record(
+    #[inline(never)]
+    fn apply_unusual_edit(
         &mut self,
         edit: Record,
         record: Option<Record>,
@@ -273,7 +273,7 @@ impl Writes {
 
 impl Edits {
     /// Makes an edit, and keeps what undoes it if it changed anything. Says whether it did.
-    #[inline]
+    #[inline(always)]
     fn make(
         &mut self,
         head: Head,
@@ -283,7 +283,7 @@ impl Edits {
         heap: &mut Heap,
     ) -> Option<bool> {
         let start = self.words.len();
-        operand.iter().for_each(|&word| self.words.push(word));
+        push_words(&mut self.words, operand);
         let undo = heap.edit(handle, head.operation(), operand, Some(&mut self.words))?;
         if undo == Undo::Nothing {
             self.words.truncate(start);
