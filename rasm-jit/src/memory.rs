@@ -15,6 +15,17 @@ use crate::{Context, Linked, ObjectLayout};
 /// Of what stays the same during a call, which Cranelift may load wherever it likes.
 const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
 
+/// So many of the objects that were last found are looked through.
+const MOST_FOUND: usize = 16;
+
+/// What has been loaded of an object. It stays the same until the state is next changed.
+#[derive(Clone, Copy)]
+pub(crate) struct Entries {
+    count: Value,
+    address: Value,
+    words: Value,
+}
+
 impl Translator<'_> {
     fn field(&mut self, flags: MemFlagsData, offset: usize) -> Value {
         self.b.ins().load(I64, flags, self.context, offset as i32)
@@ -100,53 +111,55 @@ impl Translator<'_> {
         row
     }
 
-    /// The address of an object. It stops for a handle that the heap does not have.
-    fn object(&mut self, handle: Operand) -> Value {
-        let handle = self.operand(handle);
-        let count = self.field(MemFlagsData::trusted(), offset_of!(Context, object_count));
-        let is_there = self.b.ins().icmp(IntCC::UnsignedLessThan, handle, count);
+    /// The entries of an object. It stops for a handle that the heap does not have.
+    fn entries_of(&mut self, handle: Operand) -> Entries {
+        if let Some(&(_, entries)) =
+            self.found.iter().rev().take(MOST_FOUND).find(|(own, _)| *own == handle)
+        {
+            return entries;
+        }
+        let index = self.operand(handle);
+        let objects = self.field(MemFlagsData::trusted(), offset_of!(Context, object_count));
+        let is_there = self.b.ins().icmp(IntCC::UnsignedLessThan, index, objects);
         self.check(is_there);
-        let objects = self.field(MemFlagsData::trusted(), offset_of!(Context, objects));
-        let offset = self.b.ins().imul_imm_s(handle, self.target.objects.size as i64);
-        self.b.ins().iadd(objects, offset)
+        let first = self.field(MemFlagsData::trusted(), offset_of!(Context, objects));
+        let ObjectLayout { size, count, address, words } = self.target.objects;
+        let offset = self.b.ins().imul_imm_s(index, size as i64);
+        let object = self.b.ins().iadd(first, offset);
+        let [count, address, words] = [count, address, words]
+            .map(|at| self.b.ins().load(I64, MemFlagsData::trusted(), object, at as i32));
+        let entries = Entries { count, address, words };
+        self.found.push((handle, entries));
+        entries
     }
 
-    pub(crate) fn length(&mut self, handle: Operand) -> Value {
-        let object = self.object(handle);
-        self.b.ins().load(I64, MemFlagsData::trusted(), object, self.target.objects.count as i32)
+    /// Forgets the entries of all objects, which may have been edited since they were found.
+    pub(crate) fn forget_objects(&mut self) {
+        self.found.iter_mut().for_each(|(handle, _)| *handle = Operand::FALSE);
     }
 
-    /// The address of the words of an object, and their number.
-    fn entries_of(&mut self, handle: Operand) -> [Value; 2] {
-        let object = self.object(handle);
-        let ObjectLayout { address, words, .. } = self.target.objects;
-        [address, words]
-            .map(|at| self.b.ins().load(I64, MemFlagsData::trusted(), object, at as i32))
-    }
-
-    /// Translates a loop. If it is an innermost one and leaves the state alone, then no object that
-    /// was built before it can change, so the words of those are found once before it.
-    pub(crate) fn with_entries(&mut self, each: &Loop, translate: impl FnOnce(&mut Self)) {
-        let is_quiet = |stmt: &Stmt| !matches!(stmt, Stmt::For(_)) && !stmt.changes_state();
-        if each.body.walk().all(is_quiet) {
+    /// Gets ready for a loop. An innermost one has the objects that it reads found before it.
+    pub(crate) fn find_objects_of(&mut self, each: &Loop) {
+        if each.body.walk().any(Stmt::changes_state) {
+            self.forget_objects();
+        } else if !each.body.walk().any(|stmt| matches!(stmt, Stmt::For(_))) {
             for stmt in each.body.walk() {
                 if let Stmt::Let(_, Expr::Element(handle, _)) = *stmt
                     && self.is_defined(handle)
-                    && !self.entries.contains_key(&handle)
                 {
-                    let entries = self.entries_of(handle);
-                    self.entries.insert(handle, entries);
+                    self.entries_of(handle);
                 }
             }
         }
-        translate(self);
-        self.entries.clear();
+    }
+
+    pub(crate) fn length(&mut self, handle: Operand) -> Value {
+        self.entries_of(handle).count
     }
 
     /// A word of an object. It stops for a position that the object does not have.
     pub(crate) fn element(&mut self, handle: Operand, position: Operand) -> Value {
-        let [address, words] =
-            self.entries.get(&handle).copied().unwrap_or_else(|| self.entries_of(handle));
+        let Entries { address, words, .. } = self.entries_of(handle);
         let position = self.operand(position);
         let is_there = self.b.ins().icmp(IntCC::UnsignedLessThan, position, words);
         self.check(is_there);

@@ -16,6 +16,7 @@ use rasm_plan::ir::{Address, Area, Binary, Block, Expr, Loop, Operand, Routine, 
 use rasm_syntax::deeper;
 
 use crate::bounds::Bounds;
+use crate::memory::Entries;
 use crate::{Linked, ObjectLayout, STOP, Slots};
 
 /// What a routine is translated for.
@@ -41,8 +42,8 @@ pub(crate) struct Translator<'a> {
     pub(crate) context: Value,
     /// The addresses of arrays that were loaded before the loop around this point, which moves none.
     pub(crate) bases: HashMap<Area, Value>,
-    /// Likewise the address and the number of the words of some objects, by their handles.
-    pub(crate) entries: HashMap<Operand, [Value; 2]>,
+    /// The objects that the code on every way to this point has found, by their handles.
+    pub(crate) found: Vec<(Operand, Entries)>,
     /// Whether this point is in a block that seldom runs.
     is_cold: bool,
     stop: ir::Block,
@@ -92,7 +93,7 @@ pub(crate) fn translate(
         comparisons: HashMap::new(),
         is_cold: false,
         bases: HashMap::new(),
-        entries: HashMap::new(),
+        found: Vec::new(),
         context,
         stop,
         exit: None,
@@ -125,6 +126,7 @@ pub(crate) fn integer_type(bytes: usize) -> Type {
 
 impl Translator<'_> {
     fn block(&mut self, block: &Block) {
+        let found_before = self.found.len();
         let mut rest = &block.0[..];
         while let [stmt, after @ ..] = rest {
             let Some(bounds) = Bounds::checked_by(rest) else {
@@ -138,6 +140,7 @@ impl Translator<'_> {
             [&rest[0], &rest[2]].into_iter().for_each(|comparison| self.statement(comparison));
             rest = &rest[4..];
         }
+        self.found.truncate(found_before);
     }
 
     fn statement(&mut self, stmt: &Stmt) {
@@ -161,9 +164,7 @@ impl Translator<'_> {
             Stmt::If(condition, then, otherwise) => {
                 deeper(|| self.conditional(*condition, then, otherwise))
             }
-            Stmt::For(each) => deeper(|| {
-                self.with_bases(stmt, |this| this.with_entries(each, |this| this.counted(each)))
-            }),
+            Stmt::For(each) => deeper(|| self.with_bases(stmt, |this| this.counted(each))),
             Stmt::BreakIf(condition) => {
                 let (condition, exit) = (self.operand(*condition), self.exit.unwrap_or(self.stop));
                 self.leave_if(condition, exit);
@@ -171,6 +172,9 @@ impl Translator<'_> {
             Stmt::Kernel(kernel) => self.kernel(kernel),
             Stmt::Call(callee, arguments, results) => {
                 let values = self.call(*callee, arguments, results.len());
+                if stmt.changes_state() {
+                    self.forget_objects();
+                }
                 results
                     .iter()
                     .zip(values)
@@ -239,6 +243,7 @@ impl Translator<'_> {
     }
 
     fn counted(&mut self, each: &Loop) {
+        self.find_objects_of(each);
         let [from, to] = [each.from, each.to].map(|end| self.operand(end));
         let [body, after] = [(); 2].map(|()| self.b.create_block());
         // As a variable, an index that nothing uses takes no register.

@@ -147,12 +147,16 @@ fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing, options
     let updates = if is_large { writes.volume.least() } else { writes.volume.most };
     let is_worth_copying = cells <= updates.saturating_mul(CELLS_PER_UPDATE)
         || writes.is_in_unknown_loop && cells <= SMALL_ARRAY;
+    let is_mostly_single = writes.volume.least() == 1
+        && writes.volume.most <= CELLS_PER_UPDATE
+        && !writes.is_in_unknown_loop;
     let needs_marks = writes.may_meet && (writes.assigns || sharing == Sharing::Edits);
     // Only the log can undo a change in place, or tell what a sequence has met.
     let is_sequenced = writes.is_changed_in_place
         || writes.is_in_sequence && (writes.may_meet || !options.runs(Pass::Variables));
     writes.is_in_loop
         && is_worth_copying
+        && !is_mostly_single
         && !needs_marks
         && !is_sequenced
         && !layout.encoding.has_collection()

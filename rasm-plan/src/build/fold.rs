@@ -96,8 +96,32 @@ impl Builder {
             (And, Operand::FALSE) | (Or, Operand::TRUE) => Some(b),
             (Xor, Operand::TRUE) => Some(self.not(a)),
             (And | Or, _) if a == b => Some(a),
+            (And | Or, _) if self.are_opposite(a, b) || self.are_opposite(b, a) => {
+                Some(Operand::Bool(operation == Or))
+            }
+            (And | Or, _) if self.has_operand(b, operation, a) => Some(b),
+            (And | Or, _) if self.has_operand(a, operation, b) => Some(a),
             _ => None,
         }
+    }
+
+    /// Whether `negation` is written as that of `truth`.
+    fn are_opposite(&self, truth: Operand, negation: Operand) -> bool {
+        match (self.definition(truth), self.definition(negation)) {
+            (_, Some(&Expr::Unary(Unary::Not, own))) => own == truth,
+            (Some(&Expr::Binary(Equal, a, b)), Some(&Expr::Binary(NotEqual, c, d))) => {
+                (a, b) == (c, d)
+            }
+            (Some(&Expr::Binary(Less, a, b)), Some(&Expr::Binary(LessOrEqual, c, d))) => {
+                (a, b) == (d, c) && self.ty(a) == Ty::Int
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `whole` is `operation` of `part` and something else.
+    fn has_operand(&self, whole: Operand, operation: Binary, part: Operand) -> bool {
+        matches!(self.definition(whole), Some(&Expr::Binary(own, a, b)) if own == operation && (a == part || b == part))
     }
 
     fn fold_identity(&mut self, operation: Binary, a: Operand, b: Operand) -> Option<Operand> {

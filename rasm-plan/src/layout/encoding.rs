@@ -92,6 +92,7 @@ impl Word {
     }
 
     /// Whether two of these may differ, though they stand for equal values.
+    #[inline]
     pub fn is_loose(self) -> bool {
         matches!(self, Self::Atom(Tag::String) | Self::Handle | Self::Payload)
     }

@@ -29,6 +29,7 @@ mod loops;
 mod merge;
 mod outline;
 mod placement;
+mod rounds;
 mod rule;
 mod runtime;
 mod sequence;

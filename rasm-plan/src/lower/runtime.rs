@@ -9,9 +9,6 @@ use crate::ir::helper::{self, Call, Results};
 use crate::ir::{Binary, Callee, Effects, Operand, Register};
 use crate::{Fallback, FallbackCause};
 
-/// The rounds of a loop without a known end that are paid for at once. It is a power of two.
-pub(super) const BATCH: i64 = 1 << 10;
-
 impl<'a> Lower<'a> {
     /// Calls a helper.
     pub(super) fn call<R: Results>(&mut self, call: Call<R>) -> R {
@@ -110,26 +107,6 @@ impl<'a> Lower<'a> {
             self.when(has_more, |this| _ = this.call(helper::release(before)));
         }
         result
-    }
-
-    /// Counts a whole batch of rounds against the step's fuel.
-    pub(super) fn charge_batch(&mut self) {
-        if !self.plan.options.counts_no_work {
-            self.call(helper::pay(BATCH.into()));
-        }
-    }
-
-    /// Does that if `round`, which counts from 0, ends a batch.
-    pub(super) fn charge_in_batches(&mut self, round: Operand) {
-        let within = self.b.binary(Binary::And, round, BATCH - 1);
-        let is_last = self.b.equal(within, BATCH - 1);
-        self.when(is_last, Self::charge_batch);
-    }
-
-    /// Counts those of `rounds` that are not in a whole batch.
-    pub(super) fn charge_last_batch(&mut self, rounds: Operand) {
-        let unpaid = self.b.binary(Binary::And, rounds, BATCH - 1);
-        self.charge(unpaid);
     }
 
     /// Counts `work` against the step's fuel.

@@ -16,8 +16,6 @@ use rasm_syntax::deeper;
 
 use super::cell::Cell;
 use super::level::{Level, Saving};
-use super::loops::LoopStyle;
-use super::runtime::BATCH;
 use super::value::Vals;
 use super::{Lower, Val};
 use crate::analysis::{Invariant, LARGEST_CLOSED, Sharing, Summary};
@@ -58,41 +56,16 @@ impl<'a> Lower<'a> {
             self.note_fallback(Part::Rule(whole), FallbackCause::DeepLoops);
         }
         self.sequence(whole, |this, parts| {
-            this.nested(u64::MAX, |this| this.rounds(guard, rule, parts))
-        });
-    }
-
-    /// Rounds are granted in batches, so that one countdown serves both the limit on rounds and the fuel.
-    fn rounds(&mut self, guard: TermId, rule: RuleId, parts: &Parts) {
-        let most = self.b.load(Register::Rounds);
-        let first_batch = self.b.binary(Binary::Min, most, BATCH);
-        let granted = self.b.var_with(first_batch);
-        let left = self.b.var_with(first_batch);
-        let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
-        self.bare_loop(Operand::ZERO, Operand::Int(i64::MAX), style, &mut |this, _| {
-            this.break_unless(guard);
-            let rounds = this.b.get(left);
-            let is_due = this.b.equal(rounds, 0);
-            this.when(is_due, |this| {
-                let most = this.b.load(Register::Rounds);
-                let taken = this.b.get(granted);
-                let rest = this.b.binary(Binary::Subtract, most, taken);
-                let has_more = this.b.binary(Binary::Less, Operand::ZERO, rest);
-                this.b.check(has_more);
-                this.charge_batch();
-                let batch = this.b.binary(Binary::Min, rest, BATCH);
-                this.b.update(granted, Binary::Add, batch);
-                this.b.set(left, batch);
-            });
-            this.b.update(left, Binary::Subtract, 1);
-            this.releasing(|this| {
-                this.next_part(rule, parts);
-                Val::Undef
+            let most = this.b.load(Register::Rounds);
+            this.endless(most, true, |this, rounds| {
+                this.break_unless(guard);
+                this.count_round(rounds);
+                this.releasing(|this| {
+                    this.next_part(rule, parts);
+                    Val::Undef
+                });
             });
         });
-        let [granted, left] = [granted, left].map(|var| self.b.get(var));
-        let taken = self.b.binary(Binary::Subtract, granted, left);
-        self.charge_last_batch(taken);
     }
 
     /// Leaves the loop unless `guard` holds. Each side of an `and` has an exit of its own, so that

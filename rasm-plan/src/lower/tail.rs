@@ -8,7 +8,6 @@ use rasm_semantics::{FunctionId, Part, TermForm, TermId};
 use rasm_syntax::deeper;
 
 use super::cell::Cell;
-use super::loops::LoopStyle;
 use super::merge::Merge;
 use super::value::Vals;
 use super::{Lower, Scope, Val};
@@ -52,40 +51,28 @@ impl<'a> Lower<'a> {
         self.pass(&tail, arguments);
         self.put(&mut tail.result, Val::Undef);
         let calls_others = self.plan.calls.calls_others(function);
-        let rounds = self.b.var_with(Operand::ZERO);
+
         let depth = self.b.load(Register::Depth);
         // The arguments of the next round may be temporaries of this one, so none is released.
-        self.nested(u64::MAX, |this| {
-            this.bare_loop(
-                Operand::ZERO,
-                Operand::Int(i64::MAX),
-                LoopStyle::default(),
-                &mut |this, round| {
-                    let has_more = this.b.binary(Binary::Less, round, depth);
-                    this.b.check(has_more);
-                    let taken = this.b.binary(Binary::Add, round, 1);
-                    this.b.set(rounds, taken);
-                    // Other calls from this round nest on top of it.
-                    if calls_others {
-                        let left = this.b.binary(Binary::Subtract, depth, taken);
-                        this.b.store(Register::Depth, left);
-                    }
-                    this.charge_in_batches(round);
-                    let values: Vals =
-                        tail.parameters.iter().map(|cell| this.value_in(cell)).collect();
-                    this.in_scope(Scope::new(function, body).with_parameters(&values), |this| {
-                        this.tail(&mut tail, root)
-                    });
-                    let is_done = this.b.get(tail.is_done);
-                    this.b.break_if(is_done);
-                },
-            );
+        self.endless(depth, false, |this, rounds| {
+            this.count_round(rounds);
+            // Other calls from this round nest on top of it.
+            if calls_others {
+                let taken = this.rounds_taken(rounds);
+                let left = this.b.binary(Binary::Subtract, depth, taken);
+                this.b.store(Register::Depth, left);
+            }
+            let values: Vals = tail.parameters.iter().map(|cell| this.value_in(cell)).collect();
+            this.in_scope(Scope::new(function, body).with_parameters(&values), |this| {
+                this.tail(&mut tail, root)
+            });
+            let is_done = this.b.get(tail.is_done);
+            this.b.break_if(is_done);
         });
         if calls_others {
             self.b.store(Register::Depth, depth);
         }
-        let rounds = self.b.get(rounds);
-        self.charge_last_batch(rounds);
+
         self.merged(&tail.result)
     }
 

@@ -13,8 +13,8 @@ use rasm_syntax::{Extent, Value};
 pub(super) struct Atoms {
     /// `None` where the position is free.
     all: Vec<Option<Atom>>,
-    /// The parts of each but for the first, as the limits count them.
-    further_parts: Vec<u32>,
+    /// The parts of the largest so far, as the limits count them.
+    largest: u64,
     /// Each position in use, with half the hash of its text.
     by_text: HashTable<(u32, u32)>,
     hasher: RandomState,
@@ -76,8 +76,8 @@ impl Atoms {
     }
 
     #[inline]
-    pub(super) fn further_parts(&self, position: usize) -> u64 {
-        self.further_parts.get(position).map_or(0, |&parts| parts.into())
+    pub(super) fn largest(&self) -> u64 {
+        self.largest
     }
 
     #[inline]
@@ -112,8 +112,7 @@ impl Atoms {
             self.all.len() as u32 - 1
         });
         self.all[position as usize] = Some(atom);
-        self.further_parts.resize(self.all.len(), 0);
-        self.further_parts[position as usize] = (extent.size - 1).try_into().unwrap_or(u32::MAX);
+        self.largest = self.largest.max(extent.size);
         self.by_text.insert_unique(widened(half), (position, half), |&(_, half)| widened(half));
         (position as usize, bytes)
     }

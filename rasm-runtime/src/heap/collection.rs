@@ -1,13 +1,13 @@
 //! Makes and edits lists, sets and multisets in their native form.
 
 use rasm_plan::ir::Operation;
-use rasm_plan::layout::{Tag, Word};
+use rasm_plan::layout::Tag;
 use rasm_semantics::Collection;
 use rasm_syntax::Value;
 
 use super::entries::Insertion;
 use super::object::{Native, Ownership};
-use super::{FormatForm, FormatId, Handle, Heap, ValueWords};
+use super::{FormatForm, FormatId, Handle, Heap, ValueWords, with_known_width};
 
 /// What takes an edit back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub(crate) enum Undo {
     Restore,
 }
 
-/// The parts and the levels of some elements, as the limits count them.
+/// The parts and the levels of some elements. An interned atom counts as one part, however long it is.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Measure {
     pub(super) size: u64,
@@ -130,30 +130,22 @@ impl Heap {
     pub(super) fn measure(&self, id: FormatId, words: &[i64], count: usize) -> Measure {
         let format = &self.formats[id];
         let own = Measure { size: format.parts * count as u64, depth: format.levels };
-        if format.has_references { self.measure_references(id, words, own) } else { own }
+        if format.has_objects { self.measure_objects(id, words, own) } else { own }
     }
 
-    /// `own`, and on top of it what the words refer to.
-    fn measure_references(&self, id: FormatId, words: &[i64], own: Measure) -> Measure {
+    /// `own`, and on top of it the objects that the words refer to.
+    fn measure_objects(&self, id: FormatId, words: &[i64], own: Measure) -> Measure {
         let mut all = own;
         let kinds = self.formats.words(id);
-        for (offset, &kind) in kinds.iter().enumerate() {
+        for (offset, &kind) in kinds.iter().enumerate().filter(|(_, kind)| kind.is_loose()) {
             let mut position = offset;
-            while !matches!(kind, Word::Number(..)) && position < words.len() {
-                let word = words[position];
-                match (kind.tag(|| words[position - 1]), word) {
-                    (Some(Tag::Symbol), _) => {
-                        all.size += self.symbols.further_parts(!word as usize)
-                    }
-                    (Some(Tag::String), 0..) => {
-                        all.size += self.strings.further_parts((word as usize).wrapping_sub(1))
-                    }
-                    (Some(Tag::String | Tag::Boxed), _) => {
-                        let object = self.object(Handle::of(word.wrapping_abs()));
-                        all.size = all.size.saturating_add(object.size.saturating_sub(1));
-                        all.depth = all.depth.max(object.depth.saturating_add(own.depth - 1));
-                    }
-                    _ => {}
+            while let Some(&word) = words.get(position) {
+                if let (Some(Tag::Boxed), _) | (Some(Tag::String), ..0) =
+                    (kind.tag(|| words[position - 1]), word)
+                {
+                    let object = self.object(Handle::of(word.wrapping_abs()));
+                    all.size = all.size.saturating_add(object.size.saturating_sub(1));
+                    all.depth = all.depth.max(object.depth.saturating_add(own.depth - 1));
                 }
                 position += kinds.len();
             }
@@ -165,7 +157,7 @@ impl Heap {
     #[inline]
     pub(crate) fn prepare(&mut self, handle: Handle, element: &mut [i64]) {
         let Native { sort, element: format } = self.native(handle);
-        if self.formats[format].has_references && !self.is_canonical(format, element) {
+        if !self.is_canonical(format, element) {
             match sort {
                 Collection::Tuple | Collection::List => self.share_all(format, element),
                 Collection::Set | Collection::Multiset => self.canonicalise(format, element),
@@ -177,7 +169,7 @@ impl Heap {
     #[inline]
     pub(crate) fn add(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
         let format = self.native(handle).element;
-        if !self.formats[format].has_references || self.is_canonical(format, element) {
+        if self.is_canonical(format, element) {
             return self.add_prepared(handle, element, times);
         }
         let mut words = ValueWords::from_slice(element);
@@ -187,6 +179,11 @@ impl Heap {
 
     /// The same, for an element that has been [prepared](Self::prepare).
     pub(super) fn add_prepared(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
+        with_known_width!(element => self.add_of_known_width(handle, element, times))
+    }
+
+    #[inline(always)]
+    fn add_of_known_width(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
         let Native { sort, element: format } = self.native(handle);
         if let Collection::Tuple | Collection::List = sort {
             self.append(handle, element);
@@ -199,6 +196,7 @@ impl Heap {
         is_added
     }
 
+    #[inline(always)]
     fn insert(
         &mut self,
         handle: Handle,
@@ -245,7 +243,7 @@ impl Heap {
 
     /// Brings all but the entries up to date with an element that has been added so many `times`,
     /// or removed if that is negative.
-    #[inline]
+    #[inline(always)]
     fn note_edit(&mut self, handle: Handle, format: FormatId, element: &[i64], times: i64) {
         let Measure { size, depth } = self.measure(format, element, 1);
         let object = self.object_mut(handle);
@@ -283,12 +281,17 @@ impl Heap {
 
     /// Removes an element of a set, or up to so many `times` in a multiset. Says whether there was one.
     pub(super) fn remove(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
+        with_known_width!(element => self.remove_of_known_width(handle, element, times))
+    }
+
+    #[inline(always)]
+    fn remove_of_known_width(&mut self, handle: Handle, element: &[i64], times: i64) -> bool {
         let format = self.native(handle).element;
         let object = self.object_mut(handle);
         let Some(position) = object.entries.find(element) else { return false };
         let own = object.entries.times(position);
         if own <= times {
-            object.entries.remove(position);
+            object.entries.remove(position, element);
         } else {
             object.entries.set_times(position, own - times);
         }

@@ -149,16 +149,14 @@ impl Heap {
     }
 
     /// Whether a value is one of those of its format that ascend as their words do.
-    #[inline]
+    #[inline(always)]
     pub(super) fn ascends_by_words(&self, id: FormatId, words: &[i64]) -> bool {
-        let is_ordered = |(position, word): (usize, &Word)| match *word {
-            Word::Float => self.is_ordered(Tag::Float, words[position]),
-            Word::Atom(tag) => self.is_ordered(tag, words[position]),
-            Word::Payload => {
-                self.is_ordered(Tag::ALL[words[position - 1] as usize], words[position])
-            }
-            _ => true,
+        let is_ordered = |(position, (kind, &word)): (usize, (&Word, &i64))| match *kind {
+            Word::Number(..) | Word::Tag => true,
+            Word::Float => self.is_ordered(Tag::Float, word),
+            _ => kind.tag(|| words[position - 1]).is_none_or(|tag| self.is_ordered(tag, word)),
         };
-        self.formats[id].may_ascend && self.formats.words(id).iter().enumerate().all(is_ordered)
+        self.formats[id].may_ascend
+            && self.formats.words(id).iter().zip(words).enumerate().all(is_ordered)
     }
 }

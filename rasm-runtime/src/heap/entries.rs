@@ -178,6 +178,12 @@ impl Entries {
         &self.words()[position * self.stride..][..self.width]
     }
 
+    /// Whether that is `element`.
+    #[inline(always)]
+    fn has_at(&self, position: usize, element: &[i64]) -> bool {
+        are_same(&self.words()[position * self.stride..][..element.len()], element)
+    }
+
     /// How often the element at a position occurs, if that is in its entry.
     #[inline]
     pub(crate) fn times(&self, position: usize) -> i64 {
@@ -229,14 +235,14 @@ impl Entries {
     }
 
     /// The first position that has these words, by looking at each.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn scan(&self, element: &[i64]) -> Option<usize> {
         match (element, self.stride) {
             (&[only], 1) => self.words().iter().position(|&word| word == only),
             (&[first, second], 2) => {
                 self.words().as_chunks().0.iter().position(|&own| own == [first, second])
             }
-            _ => (0..self.count).position(|position| are_same(self.element(position), element)),
+            _ => (0..self.count).position(|position| self.has_at(position, element)),
         }
     }
 
@@ -251,7 +257,7 @@ impl Entries {
     }
 
     /// The position of an element of a set or a multiset. No entry moves.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(&mut self, element: &[i64]) -> Option<usize> {
         if self.count <= FEW {
             return self.scan(element);
@@ -262,7 +268,7 @@ impl Entries {
             }
             self.build_index();
         }
-        let is_it = |&position: &u32| are_same(self.element(position as usize), element);
+        let is_it = |&position: &u32| self.has_at(position as usize, element);
         self.index.find(hash_words(self.seed, element), is_it).map(|&position| position as usize)
     }
 
@@ -271,9 +277,9 @@ impl Entries {
     }
 
     /// Where an element is, or belongs, in entries whose words ascend.
-    #[inline]
+    #[inline(always)]
     fn search(&self, element: &[i64]) -> Result<usize, usize> {
-        let width = if self.stride == self.width { self.width } else { 0 };
+        let width = if self.stride == element.len() { element.len() } else { 0 };
         by_width!(
             width,
             |N| search_among::<N>(self.words(), element),
@@ -298,16 +304,18 @@ impl Entries {
     #[inline(never)]
     fn build_index(&mut self) {
         self.has_index = true;
-        (0..self.count).for_each(|position| self.add_to_index(position));
+        for position in 0..self.count {
+            self.add_to_index(position, hash_words(self.seed, self.element(position)));
+        }
     }
 
-    #[inline]
-    fn add_to_index(&mut self, position: usize) {
+    #[inline(always)]
+    fn add_to_index(&mut self, position: usize, own: u64) {
         let Self { words, width, stride, seed, index, .. } = self;
         let hash = |&position: &u32| {
             hash_words(*seed, &words.as_slice()[position as usize * *stride..][..*width])
         };
-        index.insert_unique(hash(&(position as u32)), position as u32, hash);
+        index.insert_unique(own, position as u32, hash);
     }
 
     #[inline]
@@ -332,7 +340,7 @@ impl Entries {
     }
 
     /// Adds an element to a set, or so many `times` to a multiset, unless it is there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(
         &mut self,
         element: &[i64],
@@ -371,20 +379,20 @@ impl Entries {
     }
 
     /// Adds it at the end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_unordered(&mut self, element: &[i64], times: i64) {
         self.is_sorted = false;
         self.push_entry(element, times);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_entry(&mut self, element: &[i64], times: i64) {
         self.push_back(element, 1);
         if self.stride > self.width {
             self.words.push_back(&[times]);
         }
         if self.has_index {
-            self.add_to_index(self.count - 1);
+            self.add_to_index(self.count - 1, hash_words(self.seed, element));
         }
     }
 
@@ -424,8 +432,9 @@ impl Entries {
         true
     }
 
-    /// Removes an entry of a set or a multiset.
-    pub(crate) fn remove(&mut self, position: usize) {
+    /// Removes the entry of a set or a multiset that has `element`.
+    #[inline(always)]
+    pub(crate) fn remove(&mut self, position: usize, element: &[i64]) {
         let last = self.count - 1;
         let stride = self.stride;
         if position != last && self.keeps_order() {
@@ -435,8 +444,8 @@ impl Entries {
             return;
         }
         if self.has_index {
-            let [removed, moved] =
-                [position, last].map(|own| hash_words(self.seed, self.element(own)));
+            let removed = hash_words(self.seed, element);
+            let moved = hash_words(self.seed, &self.words()[last * stride..][..element.len()]);
             self.index
                 .find_entry(removed, |&own| own as usize == position)
                 .map(|entry| entry.remove())
@@ -446,7 +455,10 @@ impl Entries {
                 .into_iter()
                 .for_each(|own| *own = position as u32);
         }
-        self.words.change(|words| words.copy_within(last * stride.., position * stride));
+        self.words.change(|words| {
+            (0..stride)
+                .for_each(|word| words[position * stride + word] = words[last * stride + word])
+        });
         self.is_sorted &= position == last;
         self.keep(0, last);
     }

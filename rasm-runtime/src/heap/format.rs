@@ -24,6 +24,8 @@ pub(crate) struct Format {
     pub(crate) required: FormatId,
     /// Whether a word may refer to an atom or an object.
     pub(crate) has_references: bool,
+    /// Whether one may refer to an object.
+    pub(crate) has_objects: bool,
     /// Whether its values ascend as their words do, at least for some words: see
     /// [`Heap::ascends_by_words`](super::Heap::ascends_by_words).
     pub(crate) may_ascend: bool,
@@ -140,6 +142,7 @@ impl Formats {
             has_references: words
                 .iter()
                 .any(|word| matches!(word, Word::Atom(_) | Word::Handle | Word::Payload)),
+            has_objects: words.iter().any(|word| word.is_loose()),
             may_ascend,
             is_plain: may_ascend && words.iter().all(|word| matches!(word, Word::Number(..))),
             parts: own_parts,

@@ -13,7 +13,7 @@ use hashbrown::HashTable;
 use smallvec::SmallVec;
 
 use super::object::{Native, Object, Ownership};
-use super::{FormatId, Handle, Heap, ValueWords};
+use super::{FormatId, Handle, Heap, ValueWords, with_known_width};
 use crate::store::{are_same, hash_words, selected};
 
 /// A set of so many elements is searched whole for those with some bound parts.
@@ -43,7 +43,7 @@ struct Grouping {
 struct Queue {
     /// All ones if the least element is to come first, since flipping all bits reverses the order.
     flip: i64,
-    keys: BinaryHeap<[i64; WIDEST_QUEUED]>,
+    keys: BinaryHeap<Key>,
 }
 
 impl Indexes {
@@ -62,9 +62,18 @@ impl Grouping {
     }
 }
 
-/// The words of an element in a queue, or the reverse.
-fn flipped(words: &[i64], flip: i64) -> [i64; WIDEST_QUEUED] {
-    std::array::from_fn(|position| words.get(position).map_or(0, |word| word ^ flip))
+/// The words of an element, two by two, in a form that compares without a branch for each word.
+type Key = (u128, u128);
+
+fn key_of(element: &[i64], flip: i64) -> Key {
+    let unsigned = |position: usize| {
+        u128::from(element.get(position).map_or(0, |word| word ^ flip ^ i64::MIN) as u64)
+    };
+    (unsigned(0) << 64 | unsigned(1), unsigned(2) << 64 | unsigned(3))
+}
+
+fn element_of((first, second): Key, flip: i64) -> [i64; WIDEST_QUEUED] {
+    [first >> 64, first, second >> 64, second].map(|word| word as i64 ^ flip ^ i64::MIN)
 }
 
 impl Object {
@@ -90,7 +99,7 @@ impl Heap {
             .queues
             .retain(|queue| object.entries.ascends_by_words() && queue.keys.len() <= most);
         for queue in indexes.queues.iter_mut().filter(|_| is_new) {
-            queue.keys.push(flipped(element, queue.flip));
+            queue.keys.push(key_of(element, queue.flip));
         }
         for grouping in &mut indexes.groupings {
             self.add_to_grouping(grouping, self.native(handle), element, times);
@@ -145,7 +154,7 @@ impl Heap {
         }
         let format = self.native(handle).element;
         let canonical =
-            self.formats[format].has_references.then(|| self.canonical_part(format, mask, part));
+            self.formats[format].has_objects.then(|| self.canonical_part(format, mask, part));
         let part = canonical.as_deref().unwrap_or(part);
         let seed = self.seed;
         let known = self.object_mut(handle).indexes().groupings.iter().find(|own| own.mask == mask);
@@ -200,15 +209,15 @@ impl Heap {
         let mut work = 0;
         let own = queues.iter().position(|queue| queue.flip == flip).unwrap_or_else(|| {
             work = entries.count();
-            let keys =
-                (0..entries.count()).map(|position| flipped(entries.element(position), flip));
+            let keys = (0..entries.count()).map(|position| key_of(entries.element(position), flip));
             queues.push(Queue { flip, keys: keys.collect() });
             queues.len() - 1
         });
         let keys = &mut queues[own].keys;
         while let Some(first) = keys.peek() {
-            let element = flipped(first, flip);
-            if let Some(position) = entries.find(&element[..entries.width()]) {
+            let element = element_of(*first, flip);
+            let element = &element[..entries.width()];
+            if let Some(position) = with_known_width!(element => entries.find(element)) {
                 return (position, work);
             }
             keys.pop();

@@ -139,11 +139,13 @@ impl Heap {
     /// Whether the words of a value are the only ones that it can have.
     #[inline]
     pub(super) fn is_canonical(&self, format: FormatId, words: &[i64]) -> bool {
-        self.formats.words(format).iter().enumerate().all(|(position, word)| match word {
-            Word::Handle => false,
-            Word::Atom(Tag::String) => words[position] >= 0,
-            Word::Payload => is_simple(&words[position - 1..]),
-            _ => true,
-        })
+        let mut kinds = self.formats.words(format).iter().enumerate();
+        !self.formats[format].has_objects
+            || kinds.all(|(position, word)| match word {
+                Word::Handle => false,
+                Word::Atom(Tag::String) => words[position] >= 0,
+                Word::Payload => is_simple(&words[position - 1..]),
+                _ => true,
+            })
     }
 }

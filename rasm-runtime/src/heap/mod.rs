@@ -35,7 +35,7 @@ pub(crate) use collection::Undo;
 pub(crate) use convert::Misfit;
 pub(crate) use format::{FormatForm, FormatId};
 pub(crate) use object::Handle;
-pub(crate) use words::push_words;
+pub(crate) use words::{push_words, with_known_width};
 #[cfg(feature = "jit")]
 pub(crate) use {entries::Entries, object::Object, words::Words};
 
@@ -157,8 +157,19 @@ impl Heap {
     #[inline]
     pub(crate) fn is_within(&self, handle: Handle, limits: &Limits) -> bool {
         let object = self.object(handle);
-        object.size <= limits.value_size.min(u32::MAX.into())
-            && u64::from(object.depth) <= limits.value_depth
+        let most = limits.value_size.min(u32::MAX.into());
+        let largest_atom = self.strings.largest().max(self.symbols.largest()).max(1);
+        u64::from(object.depth) <= limits.value_depth
+            && (object.size.saturating_mul(largest_atom) <= most || self.has_at_most(handle, most))
+    }
+
+    /// Whether an object has at most so many parts, with those of its atoms.
+    #[cold]
+    fn has_at_most(&self, handle: Handle, parts: u64) -> bool {
+        let object = self.object(handle);
+        let may_have_atoms =
+            object.native.is_some_and(|native| self.formats[native.element].has_references);
+        object.size <= parts && (!may_have_atoms || self.value_of(handle).extent().size <= parts)
     }
 
     /// An object that has neither form yet.

@@ -68,7 +68,7 @@ pub(crate) struct Object {
     pub(super) edited_in: u64,
     /// Its elements, with the repeats of a multiset.
     pub(super) total: u64,
-    /// Its parts and its levels, as the limits count them.
+    /// Its parts and its levels, as the limits count them, but that an interned atom may count as one part.
     pub(super) size: u64,
     pub(super) depth: u32,
     /// What the heap has counted for its entries, and for its `Value`.

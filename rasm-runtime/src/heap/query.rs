@@ -3,21 +3,22 @@
 use rasm_semantics::Collection;
 
 use super::object::{Native, Ownership};
-use super::{Handle, Heap};
+use super::{Handle, Heap, with_known_width};
 
 impl Heap {
     /// How often a set or a multiset has an element that has been [prepared](Self::prepare).
     #[inline]
     pub(crate) fn times(&mut self, handle: Handle, element: &[i64]) -> i64 {
         let entries = &mut self.object_mut(handle).entries;
-        entries.find(element).map_or(0, |position| entries.times(position))
+        with_known_width!(element => entries.find(element))
+            .map_or(0, |position| entries.times(position))
     }
 
     /// How often a list has an element, but no more than `most`.
     #[inline]
     pub(crate) fn occurrences(&mut self, list: Handle, element: &[i64], most: usize) -> usize {
         let Some(Native { element: format, .. }) = self.object(list).native else { return 0 };
-        if !self.formats[format].has_references || self.is_canonical(format, element) {
+        if self.is_canonical(format, element) {
             let entries = &self.object(list).entries;
             return if most == 1 {
                 entries.scan(element).is_some().into()

@@ -14,6 +14,30 @@ pub(crate) struct Words {
     items: Vec<i64>,
 }
 
+/// Repeats `$body` for each of the usual numbers of `$words`. With that number known, all that is
+/// inlined into it has straight-line code in place of loops over the words.
+macro_rules! with_known_width {
+    ($words:ident => $body:expr) => {
+        match *$words {
+            [a] => {
+                let $words = &[a][..];
+                $body
+            }
+            [a, b] => {
+                let $words = &[a, b][..];
+                $body
+            }
+            [a, b, c] => {
+                let $words = &[a, b, c][..];
+                $body
+            }
+            _ => $body,
+        }
+    };
+}
+
+pub(crate) use with_known_width;
+
 /// Appends words. Mostly they are so few that a call of `memcpy` would take longer.
 #[inline(always)]
 pub(crate) fn push_words(all: &mut Vec<i64>, words: &[i64]) {

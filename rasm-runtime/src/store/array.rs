@@ -103,6 +103,15 @@ macro_rules! arrays {
                 }
             }
 
+            /// Swaps the elements with those of an array of the same type and length.
+            #[inline]
+            pub(crate) fn swap_elements(&mut self, other: &mut Self) {
+                match (self, other) {
+                    $((Self::$variant(own), Self::$variant(other)) => own.swap_with_slice(other),)*
+                    _ => unreachable!("a second buffer has the type of the first"),
+                }
+            }
+
             /// Whether another element would move it.
             #[inline]
             pub(crate) fn is_full(&self) -> bool {

@@ -241,10 +241,7 @@ impl Store {
                     );
                 }
                 if keys.iter().any(|&(format, _)| marker.has_references(format)) {
-                    // A row that holds the background says nothing, whatever its key comes to mean.
-                    for row in (1..table.len())
-                        .filter(|&row| table.is_written(row) || table.background.is_none())
-                    {
+                    for row in (1..table.len()).filter(|&row| table.has_key_in_use(row)) {
                         let mut rest = table.rows.key(row);
                         keys.iter().for_each(|&(format, width)| {
                             marker.mark_value(format, rest.split_off(..width).unwrap_or_default())

@@ -208,9 +208,16 @@ impl Table {
         }
     }
 
+    /// Whether the key of a row is kept alive. A row that holds the background says nothing, so its
+    /// key may refer to what is gone.
+    #[inline]
+    pub(crate) fn has_key_in_use(&self, row: usize) -> bool {
+        self.background.is_none() || self.is_written(row)
+    }
+
     /// Whether a cell has other words than the one that stands for all absent keys.
     #[inline]
-    pub(crate) fn is_written(&self, row: usize) -> bool {
+    fn is_written(&self, row: usize) -> bool {
         self.columns.iter().any(|column| column.get(row) != column.get(0))
     }
 

@@ -9,6 +9,9 @@ use smallvec::SmallVec;
 use super::{Item, Rows, Table};
 use crate::heap::ValueWords;
 
+/// Swapping so many bytes takes less time than it takes the JIT to find two arrays again.
+const LARGEST_SWAPPED_IN_PLACE: u64 = 512;
+
 /// A table for each function that is state, and the words of the scalars.
 #[derive(Debug, Default)]
 pub struct Tables {
@@ -102,10 +105,14 @@ impl Tables {
         columns: &mut Vec<super::Array>,
         is_in_step: bool,
     ) {
-        self.note_move(function);
         let table = self.table_mut(function);
-        std::mem::swap(&mut table.columns, columns);
         table.is_in_step = is_in_step;
+        if table.len() as u64 * table.cell_bytes <= LARGEST_SWAPPED_IN_PLACE {
+            table.columns.iter_mut().zip(columns).for_each(|(own, other)| own.swap_elements(other));
+        } else {
+            std::mem::swap(&mut table.columns, columns);
+            self.note_move(function);
+        }
     }
 
     /// Notes that a function's second buffer no longer agrees with it where the program does not write.

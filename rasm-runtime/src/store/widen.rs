@@ -103,7 +103,7 @@ impl Store {
             }
             if let Shape::Sparse(keys) = &mut layout.shape
                 && keys.iter().any(Encoding::has_collection)
-                && (1..table.len()).any(|row| {
+                && (1..table.len()).filter(|&row| table.has_key_in_use(row)).any(|row| {
                     table
                         .key_parts(row, &self.heap)
                         .into_iter()

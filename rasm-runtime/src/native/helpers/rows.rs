@@ -57,9 +57,9 @@ fn sort(
     } else if heap.is_detached {
         return None;
     }
-    // The key of a row that holds the background may refer to what is gone.
+
     let mut rows = frame.scratch.split_off(start);
-    rows.retain(|&row| table.is_written(row as usize) || table.background.is_none());
+    rows.retain(|&row| table.has_key_in_use(row as usize));
     rows.sort_by(|&one, &other| {
         let mut rests = [one, other].map(|row| table.rows.key(row as usize));
         let mut orders = table.key_formats.iter().map(|&format| {

@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 
 use super::record::Record;
 use super::{Terms, Writes};
-use crate::heap::{FormatForm, Handle, Heap, Undo, ValueWords, push_words};
+use crate::heap::{FormatForm, Handle, Heap, Undo, ValueWords, push_words, with_known_width};
 use crate::store::{Tables, are_same};
 
 /// The shared updates of a collection.
@@ -98,8 +98,7 @@ impl Edits {
 }
 
 /// The cells at which some of `edits` add an element that others remove.
-pub(super) fn conflicts<'e>(edits: impl Iterator<Item = Edit<'e>>) -> Vec<(FunctionId, usize)> {
-    let mut edits: SmallVec<[Edit; FEW_EDITS]> = edits.collect();
+pub(super) fn conflicts(edits: &mut SmallVec<[Edit; FEW_EDITS]>) -> Vec<(FunctionId, usize)> {
     let reach = if edits.spilled() { 1 } else { FEW_EDITS };
     if edits.spilled() {
         edits.sort_unstable_by_key(|&(head, cell, operand)| (head.function(), cell, operand));
@@ -165,14 +164,21 @@ impl Writes {
         tables: &Tables,
         heap: &Heap,
     ) -> Option<()> {
-        let mut is_too_large = false;
-        let mixed = self.records(from).filter(|edit| edit.head.is_edit()).filter_map(|edit| {
-            let record = self.mixed_record(edit.function(), edit.cell)?;
-            is_too_large |=
-                self.count(record) > LARGEST_MIX && holds_multisets(edit.function(), tables, heap);
-            Some((edit.head, edit.cell, self.words(edit)))
-        });
-        (conflicts(mixed).is_empty() && !is_too_large).then_some(())
+        let mut mixed = SmallVec::new();
+        let mut position = from;
+        while position < self.top() {
+            let edit = self.record(position);
+            position = edit.end();
+            if let Some(record) =
+                edit.head.is_edit().then(|| self.mixed_record(edit.function(), edit.cell)).flatten()
+            {
+                let is_too_large = self.count(record) > LARGEST_MIX
+                    && holds_multisets(edit.function(), tables, heap);
+                (!is_too_large).then_some(())?;
+                mixed.push((edit.head, edit.cell, self.words(edit)));
+            }
+        }
+        conflicts(&mut mixed).is_empty().then_some(())
     }
 
     /// Makes an edit. A record that its cell needs is put at `kept`, which is not above the edit.
@@ -201,8 +207,9 @@ impl Writes {
         }
         let operand = &self.log[edit.words()];
         if !needs_undo {
-            heap.edit(handle, edit.head.operation(), operand, None)?;
-        } else if !self.edits.make(edit.head, edit.cell, handle, operand, heap)? && record.is_none()
+            with_known_width!(operand => heap.edit(handle, edit.head.operation(), operand, None))?;
+        } else if !with_known_width!(operand => self.edits.make(edit.head, edit.cell, handle, operand, heap))?
+            && record.is_none()
         {
             // Nothing else would tell that the cell has been updated.
             self.edits.note(edit.head, edit.cell, operand);

@@ -79,8 +79,9 @@ impl Writes {
         let mixed =
             applied.iter().filter(|own| self.mixed_record(own.head.function(), own.cell).is_some());
         // Shared updates that do not commute come out of a sequence as an assignment.
-        let mut ordered =
-            conflicts(mixed.clone().map(|own| (own.head, own.cell, self.edits.operand(own))));
+        let mut ordered = conflicts(
+            &mut mixed.clone().map(|own| (own.head, own.cell, self.edits.operand(own))).collect(),
+        );
         let cells = mixed.map(|own| (own.head.function(), own.cell));
         ordered.extend(cells.filter(|&(function, _)| holds_multisets(function, tables, heap)));
         let mut redone = Vec::new();
