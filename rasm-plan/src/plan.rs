@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 
 use hashbrown::HashSet;
-use rasm_semantics::{Body, FunctionId, Program, RuleForm};
+use rasm_semantics::{Body, FunctionId, Program, RuleForm, RuleId};
 
 use rasm_syntax::Limits;
 
-use crate::analysis::{Calls, Index, Locator, Method, Query, Strategy, Types, strategies};
+use crate::analysis::{
+    Calls, Index, Locator, Method, Query, Strategy, Types, strategies, swept_arrays,
+};
 use crate::layout::{Encoding, Schema};
 use crate::{Constant, Openings, Options, Pool, Unit, lower};
 
@@ -135,6 +137,11 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// See [`swept_arrays`].
+    pub(crate) fn swept_by(&self, (owner, part): (FunctionId, RuleId)) -> Vec<FunctionId> {
+        swept_arrays(self.locator(), self.schema, owner, part)
+    }
+
     /// Whether the log finds the records of `function` by their cells.
     pub(crate) fn is_marked(&self, function: FunctionId) -> bool {
         let is_edited =
@@ -187,11 +194,14 @@ impl<'a> Plan<'a> {
         };
         for unit in units {
             needs.indexes.extend(&unit.indexes);
+            needs.buffered.extend(unit.assumptions.sweeps.values().flatten());
             needs.has_calls |= !unit.callees.is_empty();
             needs.largest_unchecked = needs.largest_unchecked.max(unit.largest_unchecked);
         }
         needs.indexes.sort_unstable();
         needs.indexes.dedup();
+        needs.buffered.sort_unstable();
+        needs.buffered.dedup();
         needs
     }
 

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use rasm_semantics::{Body, FunctionId, Program, Rule, RuleForm, Term, TermForm, TermId};
+use rasm_semantics::{Body, FunctionId, Program, Rule, RuleForm, RuleId, Term, TermForm, TermId};
 use rasm_syntax::{Label, Tree, Value, deeper};
 
 use crate::analysis::{Index, Query, Strategy};
@@ -41,6 +41,8 @@ pub struct Assumptions {
     /// The literals that it loads, and from where.
     pub(crate) openings: HashMap<Site, usize>,
     pub(crate) encodings: HashMap<Query, Encoding>,
+    /// The arrays that some parts of sequences write through a second buffer.
+    pub(crate) sweeps: HashMap<(FunctionId, RuleId), Vec<FunctionId>>,
 }
 
 type Site = (FunctionId, TermId);
@@ -62,6 +64,7 @@ impl Assumptions {
                 .iter()
                 .all(|(&function, &strategy)| plan.strategy(function) == strategy)
             && self.openings.iter().all(|(&site, &slot)| plan.openings.slot(site) == Some(slot))
+            && self.sweeps.iter().all(|(&part, swept)| plan.swept_by(part) == *swept)
             && self.encodings.iter().all(|(&query, encoding)| plan.encoding(query) == *encoding)
     }
 }

@@ -9,7 +9,7 @@ use std::mem;
 use hashbrown::{HashMap, HashSet};
 use rasm_semantics::{
     Bindings, Body, Clause, FunctionId, Operator, Part, Pattern, Program, RuleForm, RuleId, Target,
-    VariableId,
+    TermForm, VariableId,
 };
 use rasm_syntax::{Value, deeper};
 use smallvec::{SmallVec, smallvec};
@@ -42,6 +42,8 @@ pub(super) struct Survey {
     pub(super) functions: HashMap<FunctionId, WriteSummary>,
     /// Whether an update may be of any function.
     pub(super) raises: bool,
+    /// Whether an update may be of a node of a tree other than `pgm`.
+    pub(super) updates_trees: bool,
 }
 
 type Footprint = HashMap<FunctionId, Places>;
@@ -60,23 +62,35 @@ struct Places {
 const MOST_PLACES: usize = 32;
 
 impl Survey {
+    /// That of a step.
     pub(super) fn of(locator: Locator) -> Self {
-        let program = locator.program;
-        let survey = Self { functions: HashMap::new(), raises: false };
-        let (rules, recursive) = Default::default();
+        Self::of_footprint(locator, FunctionId::MAIN, |walk| walk.named(FunctionId::MAIN))
+    }
+
+    /// That of one rule in the body of `owner`, as if it were all of a step.
+    pub(super) fn of_rule(locator: Locator, owner: FunctionId, body: &Body, rule: RuleId) -> Self {
+        Self::of_footprint(locator, owner, |walk| walk.rule(body, rule))
+    }
+
+    fn of_footprint(
+        locator: Locator,
+        current: FunctionId,
+        footprint: impl FnOnce(&mut Walk) -> Footprint,
+    ) -> Self {
         let mut walk = Walk {
-            program,
+            program: locator.program,
             locator,
-            current: FunctionId::MAIN,
+            current,
             is_beside_others: false,
-            survey,
-            rules,
-            recursive,
-            calls_left: calls_of(program),
+            survey: Self { functions: HashMap::new(), raises: false, updates_trees: false },
+            rules: HashMap::new(),
+            recursive: HashMap::new(),
+            calls_left: calls_of(locator.program),
         };
-        for (function, places) in walk.named(FunctionId::MAIN) {
+        for (function, places) in footprint(&mut walk) {
             let writes = walk.writes(function);
-            (writes.is_steady, writes.volume) = (places.is_steady, places.volume);
+            writes.is_steady = places.is_steady;
+            writes.volume = places.volume;
         }
         walk.survey
     }
@@ -210,7 +224,7 @@ impl Walk<'_> {
         operator: Option<(Operator, usize)>,
     ) -> Footprint {
         let Target::Location(function, arguments) = target else {
-            // Only a tagged function can hold the tree of a node, and those are marked anyway.
+            self.survey.updates_trees |= matches!(*target, Target::Node(node) if !matches!(body[node].form, TermForm::Definition(_)));
             self.survey.raises |= matches!(target, Target::Raised(..));
             return Footprint::new();
         };

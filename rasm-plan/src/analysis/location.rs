@@ -65,6 +65,41 @@ impl Locator<'_> {
         sequence: RuleId,
         summary: &Summary,
     ) -> HashMap<FunctionId, Location> {
+        self.search(owner, body, summary, |search, activation| {
+            search.visit(activation, Part::Rule(sequence))
+        })
+    }
+
+    /// The functions of which each iteration of a small `forall` has a location to itself.
+    pub(crate) fn private_functions(
+        self,
+        owner: FunctionId,
+        body: &Body,
+        forall: RuleId,
+        summary: &Summary,
+    ) -> Vec<FunctionId> {
+        let RuleForm::Forall(bindings, _) = &body[forall].form else { return Vec::new() };
+        let sole = self.search(owner, body, summary, |search, activation| {
+            // Within one iteration, its variables are invariant.
+            search.note_generators(bindings);
+            body.children(Part::Rule(forall)).for_each(|child| search.visit(activation, child));
+        });
+        let is_private = |location: &Location| {
+            bindings.variables.iter().all(|&own| location.contains(&Invariant::Variable(own)))
+        };
+        sole.into_iter()
+            .filter(|(_, location)| is_private(location))
+            .map(|(function, _)| function)
+            .collect()
+    }
+
+    fn search(
+        self,
+        owner: FunctionId,
+        body: &Body,
+        summary: &Summary,
+        visit: impl FnOnce(&mut Search, &mut Activation),
+    ) -> HashMap<FunctionId, Location> {
         let is_candidate = |&function: &FunctionId| {
             !self.program[function].parameters.is_empty()
                 && summary.updates.contains_key(&function)
@@ -77,7 +112,7 @@ impl Locator<'_> {
             .map(|index| Some(Invariant::Variable(VariableId::new(index))));
         let mut activation = Activation { function: owner, body, variables: outer.collect() };
         let mut search = Search { locator: self, summary, found: HashMap::new() };
-        search.visit(&mut activation, Part::Rule(sequence));
+        visit(&mut search, &mut activation);
         let found = search.found.into_iter().filter(|(function, _)| is_candidate(function));
         found.filter_map(|(function, location)| Some((function, location?))).collect()
     }
@@ -159,6 +194,10 @@ impl Search<'_> {
             .variables
             .iter()
             .for_each(|variable| activation.variables[variable.index()] = None);
+        self.note_generators(bindings);
+    }
+
+    fn note_generators(&mut self, bindings: &Bindings) {
         for clause in &bindings.clauses {
             if let Clause::Locations { function, .. } = clause {
                 self.found.insert(*function, None);

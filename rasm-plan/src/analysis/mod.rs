@@ -19,7 +19,7 @@ pub(crate) use join::{Argument, Joiner, Lookup, Stage, argument_mask};
 pub use join::{Index, indexes_of};
 pub(crate) use location::{Invariant, Locator};
 pub(crate) use slice::Slice;
-pub(crate) use strategy::strategies;
 pub use strategy::{Method, Reason, Sharing, Strategy};
+pub(crate) use strategy::{strategies, swept_arrays};
 pub(crate) use summary::{Summary, is_interpreted};
 pub(crate) use uses::is_used_once;

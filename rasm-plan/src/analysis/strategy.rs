@@ -1,7 +1,9 @@
 //! Picks, for each function, the cheapest way to write it that still finds every clash.
 
 use hashbrown::HashSet;
-use rasm_semantics::{Builtin, Collection, Family, FunctionId, Operator, Program, TermForm};
+use rasm_semantics::{
+    Builtin, Collection, Family, FunctionId, Operator, Program, RuleId, TermForm,
+};
 use rasm_syntax::{Label, Value};
 
 use super::Locator;
@@ -93,7 +95,8 @@ pub(crate) fn strategies(
         let Some(layout) = schema.layout(function) else { continue };
         let sharing = sharing(layout, writes);
         // Only a tagged function can hold the tree of a node that is updated.
-        let is_contested = quoted.contains(&function) || layout.encoding.form == Form::Tagged;
+        let is_contested = quoted.contains(&function)
+            || layout.encoding.form == Form::Tagged && (survey.updates_trees || survey.raises);
         let method = match sharing {
             _ if function == FunctionId::PGM => Method::Multiset(Reason::Program),
             _ if !options.runs(Pass::Strategies) => Method::Multiset(Reason::Disabled),
@@ -108,6 +111,26 @@ pub(crate) fn strategies(
             Some(Strategy { method, may_meet, assigns, sharing, is_in_sequence, is_contested });
     }
     all
+}
+
+/// The arrays of which a `part` of a sequence updates so much that a second buffer pays, ascending.
+pub(crate) fn swept_arrays(
+    locator: Locator,
+    schema: &Schema,
+    owner: FunctionId,
+    part: RuleId,
+) -> Vec<FunctionId> {
+    let Some(body) = locator.program[owner].body() else { return Vec::new() };
+    let is_swept = |(function, writes): (&FunctionId, &WriteSummary)| {
+        let layout = schema.layout(*function)?;
+        let is_swept = !writes.is_in_sequence
+            && is_buffered(layout, writes, sharing(layout, writes), Options::default());
+        is_swept.then_some(*function)
+    };
+    let mut swept: Vec<_> =
+        Survey::of_rule(locator, owner, body, part).functions.iter().filter_map(is_swept).collect();
+    swept.sort_unstable();
+    swept
 }
 
 fn sharing(layout: &Layout, writes: &WriteSummary) -> Sharing {

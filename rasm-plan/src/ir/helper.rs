@@ -173,6 +173,8 @@ macro_rules! with_helpers {
                 [PUSHES, WORKS];
             /// Logs that a function's second buffer is in use, and makes that a copy of the first.
             Buffer: Write fn buffer(function: Function, is_steady: Flag) -> Unit [PUSHES];
+            /// The same for a part of a sequence, whose commit first saves the array whole.
+            BufferInSequence: Write fn buffer_in_sequence(function: Function) -> Unit [PUSHES];
             /// Logs the present value of a cell, for a host that asks what a step changes.
             Save: Write fn save(function: Function, cell: Index) -> Unit [IS_RARE];
             /// Makes the log longer.

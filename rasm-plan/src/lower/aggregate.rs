@@ -306,8 +306,9 @@ impl<'a> Lower<'a> {
         };
         let gathering = self.start_gathering(encoding);
         if self.gather_unions(&gathering, bindings, demand, *term).is_none() {
-            self.values_of(bindings, demand, *term, &mut |this, element| {
-                this.gather(&gathering, element)
+            self.enumerate(bindings, demand, &mut |this| {
+                let element = this.term_for(*term, &encoding.parts()[0]);
+                this.gather(&gathering, element);
             });
         }
         self.gathered(&gathering)

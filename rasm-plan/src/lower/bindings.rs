@@ -149,10 +149,11 @@ impl<'a> Lower<'a> {
                 });
             });
         }
-        let mut source = self.source(collection);
-        if demand.repeats == Repeats::Once {
-            source = self.without_repeats(source);
-        }
+        let source = if demand.repeats == Repeats::Once {
+            self.distinct_source(collection)
+        } else {
+            self.source(collection)
+        };
         let narrowed = self.narrowed(source, pattern, &bound);
         let enumeration = match source {
             _ if narrowed.is_some() => Enumeration::Matches,

@@ -111,14 +111,29 @@ impl<'a> Lower<'a> {
 
     /// What an edit of a set makes of its mask. It stops if `of` lacks an element that is added.
     pub(super) fn edited_mask(&mut self, mask: Operand, of: Ordinal, edit: Edit<'a>) -> Operand {
-        let is_adding = matches!(edit, Edit::Add(_) | Edit::AddAll(_));
-        let (bits, fits) = match edit {
+        let (bits, fits) = self.bits_of_edit(edit, of);
+        self.with_bits(mask, bits, fits, matches!(edit, Edit::Add(_) | Edit::AddAll(_)))
+    }
+
+    /// The bits of the elements that an edit names, and whether `of` has them all.
+    pub(super) fn bits_of_edit(&mut self, edit: Edit<'a>, of: Ordinal) -> (Operand, Operand) {
+        match edit {
             Edit::Add(element) | Edit::Remove(element) => self.bit_of(element, of).into(),
             Edit::AddAll(set) | Edit::RemoveAll(set) => {
                 self.mask_of(set, of).unwrap_or_else(|| self.gathered_mask(set, of))
             }
             Edit::Prepend(_) | Edit::Keep(..) => unreachable!("only lists have these edits"),
-        };
+        }
+    }
+
+    /// `mask` with `bits` or without them. To add some, it stops unless they are whole, as `fits` says.
+    pub(super) fn with_bits(
+        &mut self,
+        mask: Operand,
+        bits: Operand,
+        fits: Operand,
+        is_adding: bool,
+    ) -> Operand {
         if is_adding {
             self.b.check(fits);
             return self.b.or(mask, bits);

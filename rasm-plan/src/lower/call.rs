@@ -198,7 +198,7 @@ impl<'a> Lower<'a> {
         self.observing(Effects::ALLOCATES, |this| this.call_any(callee, arguments, results)).0
     }
 
-    fn inlines(&self, function: FunctionId, linkage: Linkage) -> bool {
+    pub(super) fn inlines(&self, function: FunctionId, linkage: Linkage) -> bool {
         let calls = &self.plan.calls;
         let is_welcome = self.runs(Pass::Inline) && self.here.size < CROWDED;
         match linkage {
@@ -224,17 +224,27 @@ impl<'a> Lower<'a> {
         if let (Part::Term(root), true) = (body.root, self.plan.calls.has_tail_calls(function)) {
             return self.tail_loop(function, root, arguments);
         }
-        let bindable = |(position, &argument)| {
-            self.bindable(argument, VariableId::new(position), body, body.root)
-        };
-        let parameters: Vals = arguments.iter().enumerate().map(bindable).collect();
-        let result = self
-            .in_scope(Scope::new(function, body).with_parameters(&parameters), |this| {
-                this.part(body.root)
-            });
+        let result = self.within_call(function, arguments, Self::part);
         match body.root {
             Part::Term(_) => self.admitted(result, &self.result_type(function)),
             Part::Rule(_) => result,
         }
+    }
+
+    /// Gives `lower` the body of `function`, with `arguments` for its parameters.
+    pub(super) fn within_call<T>(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Val<'a>],
+        lower: impl FnOnce(&mut Self, Part) -> T,
+    ) -> T {
+        let body = self.body_of(function);
+        let bindable = |(position, &argument)| {
+            self.bindable(argument, VariableId::new(position), body, body.root)
+        };
+        let parameters: Vals = arguments.iter().enumerate().map(bindable).collect();
+        self.in_scope(Scope::new(function, body).with_parameters(&parameters), |this| {
+            lower(this, body.root)
+        })
     }
 }

@@ -155,8 +155,7 @@ impl<'a> Lower<'a> {
         let mut product = Operand::Int(1);
         for &(pattern, domain) in generators {
             let collection = self.term(domain);
-            let source = self.source(collection);
-            let source = self.without_repeats(source);
+            let source = self.distinct_source(collection);
             let count = self.positions(source);
             product = self.b.binary(Binary::CheckedMultiply, product, count);
             factors.push(Factor { pattern, source, count });

@@ -1,5 +1,6 @@
 //! Literals, constants and collections that are written out.
 
+use hashbrown::HashSet;
 use rasm_semantics::{Collection, FunctionId, TermId};
 use rasm_syntax::Value;
 
@@ -29,6 +30,13 @@ impl Known {
             Value::Multiset(multiset) => multiset.len(),
             _ => 0,
         }
+    }
+
+    /// Whether it is not a list with repeats.
+    pub(super) fn is_distinct(&self) -> bool {
+        let Value::List(list) = &self.value else { return true };
+        let mut seen = HashSet::new();
+        list.iter().all(|element| seen.insert(element))
     }
 
     /// Its elements in their order, each with its position for an [`Origin`].

@@ -137,9 +137,10 @@ impl<'a> Lower<'a> {
         }
     }
 
-    /// `source` without the repeats of a list. Those of a multiset are left out by the enumeration.
-    pub(super) fn without_repeats(&mut self, source: Source<'a>) -> Source<'a> {
-        match source {
+    /// The same without the repeats of a list. Those of a multiset are left out by the enumeration.
+    pub(super) fn distinct_source(&mut self, collection: Val<'a>) -> Source<'a> {
+        match self.source(collection) {
+            source if matches!(collection, Val::Constant(known) if known.is_distinct()) => source,
             Source::Object { sort: sort @ Collection::List, element, handle } => {
                 Source::Object { sort, element, handle: self.call(helper::distinct(handle)) }
             }

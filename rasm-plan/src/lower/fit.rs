@@ -91,6 +91,17 @@ impl<'a> Lower<'a> {
             return (fits, Val::Bits { of, mask, defined: fits });
         }
         match value {
+            Val::Object { defined, .. } if let Some(of) = whole.bits() => {
+                let (mask, is_whole) = self.gathered_mask(value, of);
+                let fits = self.b.and(defined, is_whole);
+                (fits, Val::Bits { of, mask, defined: fits })
+            }
+            Val::Bits { of, defined, .. } if Encoding::from(of).is_within(element) => {
+                let gathering = self.start_gathering(whole);
+                self.in_any_order(value, &mut |this, element| this.gather(&gathering, element));
+                let gathered = self.gathered(&gathering);
+                (defined, self.defined_if(gathered, defined))
+            }
             Val::Constant(known) if known.encoding.is_within(whole) => {
                 let handle = self.pooled(known, &whole.required().erased());
                 (Operand::TRUE, Val::Object { sort, element, handle, defined: Operand::TRUE })

@@ -31,7 +31,11 @@ pub(super) struct Level<'a> {
     pub(super) slots: HashMap<FunctionId, Slot<'a>>,
     /// The sites of each function that has them, in the order of the functions.
     sites: Vec<(FunctionId, Vec<Site<'a>>)>,
-    /// For each of those, how many of its sites the code up to this point may have used.
+    /// The arrays that it writes through a second buffer, though other levels do not.
+    pub(super) swept: Vec<FunctionId>,
+    /// Those of them whose buffer its code prepares somewhere.
+    pub(super) prepared: Vec<FunctionId>,
+    /// For each function that has sites, how many of its sites the code up to this point may have used.
     used: Vec<usize>,
 }
 
@@ -40,6 +44,8 @@ pub(super) struct Level<'a> {
 pub(super) struct Slot<'a> {
     pub(super) next: Cell<'a>,
     pub(super) mark: Var,
+    /// For a mask that shared updates both grow and shrink, the bits of each kind.
+    pub(super) edited_bits: Option<[Var; 2]>,
 }
 
 /// One update of a function with arguments. Its mark is 0 unless it was made.
@@ -79,7 +85,9 @@ impl<'a> Lower<'a> {
     /// Whether the value of `function` can be held in variables.
     pub(super) fn is_plain_scalar(&mut self, function: FunctionId) -> bool {
         let layout = self.layout(function);
-        layout.shape == Shape::Scalar && self.is_plain(function)
+        let is_mask = layout.encoding.bits().is_some()
+            && self.strategy(function).is_some_and(|own| !own.is_in_sequence);
+        layout.shape == Shape::Scalar && (is_mask || self.is_plain(function))
     }
 
     /// Whether the commit has nothing to do for `function` but to store words.
@@ -97,6 +105,7 @@ impl<'a> Lower<'a> {
         summary: &Summary,
         scalars: &[FunctionId],
         inherited: &[FunctionId],
+        swept: Vec<FunctionId>,
         lower: impl FnOnce(&mut Self),
     ) -> Level<'a> {
         let mut slots: HashMap<_, _> =
@@ -105,7 +114,9 @@ impl<'a> Lower<'a> {
             let next = self.copy_of(&self.cell(function, Operand::ZERO));
             let mark = self.new_mark();
             self.b.set(mark, 0);
-            slots.insert(function, Slot { next, mark });
+            let edited_bits = (!self.is_plain(function))
+                .then(|| [(); 2].map(|()| self.b.var_with(Operand::ZERO)));
+            slots.insert(function, Slot { next, mark, edited_bits });
         }
         let has_sites = |&function: &FunctionId| {
             !slots.contains_key(&function) && self.may_have_sites(function, summary)
@@ -117,7 +128,14 @@ impl<'a> Lower<'a> {
             .filter(has_sites)
             .map(|own| (own, Vec::new()))
             .collect();
-        let level = Level { is_closed: true, slots, used: vec![0; sites.len()], sites };
+        let level = Level {
+            is_closed: true,
+            slots,
+            swept,
+            prepared: Vec::new(),
+            used: vec![0; sites.len()],
+            sites,
+        };
         let open = self.b.open();
         let level = self.at_level(level, lower);
         let sites = level.sites.iter().flat_map(|(_, sites)| sites);
@@ -223,6 +241,7 @@ impl<'a> Lower<'a> {
                     let is_observed = this.b.is_set(is_observed);
                     this.when(is_observed, |this| _ = this.call(helper::save(function, position)));
                 }
+                Saving::Once if this.here.saved.contains(&function) => {}
                 Saving::Once => this.save_once(function, position),
             }
             this.copy(&site.next, &this.stored_cell(function, position));

@@ -109,6 +109,10 @@ struct Context<'a> {
     level: level::Level<'a>,
     /// Whether a sequence at this point may leave its changes in the state.
     placement: placement::Placement,
+    /// Whether it is known that no sequence around this point is going to be undone at its end.
+    is_unhidden: bool,
+    /// The arrays that the step has saved whole, so that no cell of them needs saving.
+    saved: Vec<FunctionId>,
     /// What has to be done before and after the outermost `forall`.
     hoisted: Option<write::Hoisted>,
     /// The updates so far, if they are recorded and not made.

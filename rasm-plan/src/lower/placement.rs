@@ -12,7 +12,7 @@ use rasm_semantics::{Body, FunctionId, Part, RuleId};
 
 use super::{Lower, Val};
 use crate::Pass;
-use crate::analysis::Summary;
+use crate::analysis::{LARGEST_CLOSED, Summary};
 use crate::build::Branching;
 use crate::ir::{Operand, Unary, helper};
 use crate::layout::Tag;
@@ -106,6 +106,26 @@ impl<'a> Lower<'a> {
             let placement = Placement { may_stay: self.here.placement.may_stay, exposed };
             self.placed(placement, |this| this.rule(rules[own]));
         }
+    }
+
+    /// The placement of the rule of a `forall`. Each iteration lies beside all others, so only a
+    /// function of which it has a location to itself may be changed in place.
+    pub(super) fn placement_in_loop(&mut self, forall: RuleId, summary: &Summary) -> Placement {
+        let Placement { may_stay, mut exposed } = self.here.placement.clone();
+        if may_stay == Operand::FALSE
+            || !summary.has_sequence
+            || self.size_of(Part::Rule(forall), LARGEST_CLOSED) >= LARGEST_CLOSED
+        {
+            return Placement::default();
+        }
+        let private = self.plan.locator().private_functions(
+            self.scope.function,
+            self.scope.body,
+            forall,
+            summary,
+        );
+        exposed.extend(summary.sequenced.iter().filter(|function| !private.contains(function)));
+        Placement { may_stay, exposed }
     }
 
     /// What the unit of a named rule is told of the rules beside its call.

@@ -1,13 +1,13 @@
 //! Rules, form by form.
 
-use rasm_semantics::{Bindings, Part, RuleForm, RuleId};
+use rasm_semantics::{Bindings, Builtin, Part, RuleForm, RuleId, TermForm, TermId};
 use rasm_syntax::deeper;
 
 use super::bindings::Demand;
 use super::elements::Repeats;
-use super::placement::Placement;
 use super::{Lower, Val};
 use crate::FallbackCause;
+use crate::build::Branching;
 use crate::ir::{Operand, helper};
 use crate::layout::Tag;
 
@@ -33,6 +33,9 @@ impl<'a> Lower<'a> {
             RuleForm::Assign(target, value) => self.update(id, target, None, &[*value]),
             RuleForm::Partial(target, operator, operands) => {
                 self.update(id, target, Some(*operator), operands)
+            }
+            RuleForm::If(guard, then, otherwise) if self.is_skip(*otherwise) => {
+                self.when_guard(*guard, &mut |this| this.rule(*then));
             }
             RuleForm::If(guard, then, otherwise) => {
                 let guard = self.guard(*guard);
@@ -68,6 +71,39 @@ impl<'a> Lower<'a> {
         }
     }
 
+    fn is_skip(&self, rule: RuleId) -> bool {
+        matches!(&self.scope.body[rule].form, RuleForm::Par(rules) if rules.is_empty())
+    }
+
+    /// Lowers code for where `guard` holds. If the right side of an `and` needs a branch of its own
+    /// anyway, the code goes within that, and so knows all that both sides have found out.
+    fn when_guard(&mut self, guard: TermId, lower: &mut dyn FnMut(&mut Self)) {
+        if let TermForm::Apply(Builtin::And, sides) = &self.scope.body[guard].form
+            && self.needs_branch(sides[1])
+            && !self.encoding_for(sides[0]).is_optional
+        {
+            return deeper(|| {
+                self.when_guard(sides[0], &mut |this| this.when_guard(sides[1], lower))
+            });
+        }
+        let holds = self.guard(guard);
+        self.when(holds, lower);
+    }
+
+    /// Whether `term` is likely to look into a collection or a table, which is not done on speculation.
+    fn needs_branch(&self, term: TermId) -> bool {
+        const MOST_PARTS: usize = 64;
+        let body = self.scope.body;
+        body.parts(Part::Term(term)).take(MOST_PARTS).any(|part| match part {
+            Part::Term(term) => match body[term].form {
+                TermForm::Apply(builtin, _) => builtin == Builtin::At,
+                TermForm::Read(function, _) => self.layout(function).cells().is_none(),
+                _ => false,
+            },
+            Part::Rule(_) => false,
+        })
+    }
+
     fn for_all(&mut self, whole: RuleId, bindings: &'a Bindings, rule: RuleId) {
         let summary = self.summary(Part::Rule(whole));
         // Assigning the same value twice is as good as once, but making the same edit is not.
@@ -82,8 +118,8 @@ impl<'a> Lower<'a> {
             ..Demand::new(Part::Rule(whole))
         };
         let stages = self.stages(bindings, demand.is_ordered);
-        // Each iteration lies beside all others.
-        self.placed(Placement::default(), |this| {
+        let placement = self.placement_in_loop(whole, &summary);
+        self.placed(placement, |this| {
             this.hoisting(|this| {
                 if !this.spread(&stages, demand, &summary, rule) {
                     this.satisfy(&stages, demand, &mut |this| this.rule(rule));

@@ -11,7 +11,9 @@
 use std::mem;
 
 use hashbrown::HashMap;
-use rasm_semantics::{Builtin, Family, FunctionId, Operator, Part, RuleId, TermForm, TermId};
+use rasm_semantics::{
+    Builtin, Family, FunctionId, Operator, Part, RuleForm, RuleId, TermForm, TermId,
+};
 use rasm_syntax::deeper;
 
 use super::cell::Cell;
@@ -37,9 +39,21 @@ struct Parts {
 impl<'a> Lower<'a> {
     pub(super) fn seq(&mut self, whole: RuleId, rules: &[RuleId]) {
         self.sequence(whole, |this, parts| match parts.is_closed {
-            true => rules.iter().for_each(|&rule| this.next_part(rule, parts)),
+            true => this.closed_parts(rules, parts),
             false => this.open_parts(rules),
         });
+    }
+
+    fn closed_parts(&mut self, rules: &[RuleId], parts: &Parts) {
+        let saved_before = self.here.saved.len();
+        for &rule in rules {
+            let swept = self.next_part(rule, parts);
+            // A loop prepares its buffers before it begins, so these have certainly been saved.
+            if matches!(self.scope.body[rule].form, RuleForm::Forall(..)) {
+                self.here.saved.extend(swept);
+            }
+        }
+        self.here.saved.truncate(saved_before);
     }
 
     fn open_parts(&mut self, rules: &[RuleId]) {
@@ -141,7 +155,13 @@ impl<'a> Lower<'a> {
             if in_store.is_empty() { Operand::TRUE } else { self.here.placement.allows(&in_store) };
         let is_hidden = self.b.not(may_stay);
         self.when(is_hidden, |this| _ = this.call(helper::begin_sequence()));
+        let was_unhidden = self.here.is_unhidden;
+        self.here.is_unhidden &= self.b.known(is_hidden) == Operand::FALSE;
+        let saved = if self.here.is_unhidden { self.here.saved.clone() } else { Vec::new() };
+        let saved = mem::replace(&mut self.here.saved, saved);
         lower(self, &parts);
+        self.here.saved = saved;
+        self.here.is_unhidden = was_unhidden;
         self.when(is_hidden, |this| _ = this.call(helper::end_sequence()));
         self.here.is_sealed = was_sealed;
         let last = mem::replace(&mut self.here.current, current);
@@ -188,7 +208,9 @@ impl<'a> Lower<'a> {
         let cell = self.stored_cell(function, position);
         let last = self.value_in(last);
         let contents = self.stored(function, last, cell.encoding);
-        self.save_once(function, position);
+        if !self.here.saved.contains(&function) {
+            self.save_once(function, position);
+        }
         self.fill(&cell, &contents);
     }
 
@@ -244,8 +266,23 @@ impl<'a> Lower<'a> {
         copy
     }
 
-    /// Runs one part, and applies its updates.
-    fn next_part(&mut self, rule: RuleId, parts: &Parts) {
+    /// The arrays that a closed `part` writes through a second buffer.
+    fn swept_by(&mut self, part: RuleId, summary: &Summary) -> Vec<FunctionId> {
+        // The end of a hidden sequence has to know each cell that was written.
+        if !self.here.is_unhidden || summary.looped.is_empty() || !self.runs(Pass::Strategies) {
+            return Vec::new();
+        }
+        let site = (self.scope.function, part);
+        let mut swept = self.plan.swept_by(site);
+        self.unit.assumptions.sweeps.insert(site, swept.clone());
+        swept.retain(|&function| {
+            self.is_plain(function) && !self.here.current.contains_key(&function)
+        });
+        swept
+    }
+
+    /// Runs one part, and applies its updates. Gives the arrays for which it has prepared a buffer.
+    fn next_part(&mut self, rule: RuleId, parts: &Parts) -> Vec<FunctionId> {
         let start = self.level_start();
         let (level, effects) = self.observing(Effects::LOGS, |this| {
             if !parts.is_closed {
@@ -256,7 +293,8 @@ impl<'a> Lower<'a> {
                 |function: &FunctionId| summary.targets.binary_search(function).is_ok();
             let scalars: Vec<FunctionId> =
                 parts.scalars.iter().map(|&(own, _)| own).filter(is_updated).collect();
-            this.closed_level(&summary, &scalars, &parts.passed_on, |this| this.rule(rule))
+            let swept = this.swept_by(rule, &summary);
+            this.closed_level(&summary, &scalars, &parts.passed_on, swept, |this| this.rule(rule))
         });
         self.commit_log(start, effects);
         self.commit_sites(&level, Saving::Once);
@@ -266,6 +304,7 @@ impl<'a> Lower<'a> {
             let mark = self.b.get(slot.mark);
             self.b.update(marks, Binary::Or, mark);
         }
+        level.prepared
     }
 
     /// Makes one update of all that the parts did to a scalar, given its `last` value and their `marks`.

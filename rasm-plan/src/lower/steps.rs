@@ -45,6 +45,7 @@ struct Closed {
 impl<'a> Lower<'a> {
     fn step_loop(&mut self) {
         self.b.results = 1;
+        self.here.is_unhidden = true;
         let is_small = self.runs(Pass::Inline)
             && self.runs(Pass::Variables)
             && self.plan.calls.size(FunctionId::MAIN) <= LARGEST_CLOSED;
@@ -100,9 +101,11 @@ impl<'a> Lower<'a> {
 
     fn step(&mut self, closed: Option<&Closed>) {
         let (level, effects) = self.observing(Effects::empty(), |this| match closed {
-            Some(closed) => this.closed_level(&closed.summary, &closed.scalars, &[], |this| {
-                _ = this.expand(FunctionId::MAIN, &[])
-            }),
+            Some(closed) => {
+                this.closed_level(&closed.summary, &closed.scalars, &[], Vec::new(), |this| {
+                    _ = this.expand(FunctionId::MAIN, &[])
+                })
+            }
             None => {
                 this.at_level(Level::default(), |this| _ = this.call_unit(FunctionId::MAIN, &[]))
             }

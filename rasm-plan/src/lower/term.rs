@@ -8,12 +8,21 @@ use super::{Lower, Val};
 use crate::FallbackCause;
 use crate::analysis::is_interpreted;
 use crate::ir::{Operand, helper};
+use crate::layout::Encoding;
 
 impl<'a> Lower<'a> {
     pub(super) fn term(&mut self, term: TermId) -> Val<'a> {
         self.here.size += 1;
         let value = deeper(|| self.outlined_term(term).unwrap_or_else(|| self.term_form(term)));
         self.refined(value, &self.scope.body[term].kind)
+    }
+
+    /// The same, for a value that is going to be held in `encoding`. A comprehension is built in that.
+    pub(super) fn term_for(&mut self, term: TermId, encoding: &'a Encoding) -> Val<'a> {
+        match self.scope.body[term].form {
+            TermForm::Comprehension(..) => deeper(|| self.comprehension(term, Some(encoding))),
+            _ => self.term(term),
+        }
     }
 
     pub(super) fn terms(&mut self, terms: &[TermId]) -> Vals<'a> {

@@ -1,12 +1,12 @@
 //! Evaluates the terms of an update, and decides between native code and the update multiset.
 
-use rasm_semantics::{FunctionId, Operator, Part, RuleId, Target, TermForm, TermId};
+use rasm_semantics::{FunctionId, Operator, Part, RuleId, Target, TermForm, TermId, Type};
 use rasm_syntax::deeper;
 
 use super::value::Vals;
 use super::{Lower, Val};
 use crate::build::Branching;
-use crate::ir::{Mark, Operand, helper};
+use crate::ir::{Linkage, Mark, Operand, helper};
 
 /// An update of a function that is named.
 #[derive(Clone, Copy)]
@@ -64,10 +64,35 @@ impl<'a> Lower<'a> {
                     })
                 });
             }
-            TermForm::Comprehension(..) if is_native => self.comprehension(term, Some(encoding)),
+            TermForm::Call(callee, ref terms)
+                if is_native
+                    && encoding.has_collection()
+                    && self.passes_result_on(callee, update.function) =>
+            {
+                let operands = self.terms(terms);
+                let (are_admitted, operands) = self.admit_arguments(callee, &operands);
+                return self.branch(are_admitted, |this, are_admitted| match are_admitted {
+                    true => this.within_call(callee, &operands, |this, root| {
+                        if let Part::Term(root) = root {
+                            this.assign_term(update, arguments, root);
+                        }
+                    }),
+                    false => this.make(update, &[arguments, &[Val::Undef]].concat()),
+                });
+            }
+            _ if is_native => self.term_for(term, encoding),
             _ => self.term(term),
         };
         self.make(update, &[arguments, &[value]].concat());
+    }
+
+    /// Whether `callee` is inlined, and its result needs no check beside that for `function`.
+    fn passes_result_on(&self, callee: FunctionId, function: FunctionId) -> bool {
+        let result = &self.program[callee].result;
+        self.program[callee].body().is_some()
+            && self.inlines(callee, Linkage::Term)
+            && !self.plan.calls.has_tail_calls(callee)
+            && (*result == Type::Any || *result == self.program[function].result)
     }
 
     /// Makes an update, given its arguments and then its operands.

@@ -12,6 +12,7 @@ use super::aggregate::Tally;
 use super::cell::Cell;
 use super::edit::{Edit, Edited, Elements};
 use super::fit::Contents;
+use super::level::Slot;
 use super::log::EditTarget;
 use super::value::Vals;
 use super::{Lower, Val};
@@ -46,6 +47,16 @@ struct InPlace<'a> {
 impl<'a> Lower<'a> {
     pub(super) fn native_strategy(&mut self, function: FunctionId) -> Strategy {
         self.strategy(function).expect("only what has a strategy is written natively")
+    }
+
+    /// Where the updates of `function` go at this level.
+    fn method(&mut self, function: FunctionId) -> Method {
+        let is_swept = self.here.level.swept.contains(&function);
+        if is_swept {
+            Method::Buffer { is_steady: false }
+        } else {
+            self.native_strategy(function).method
+        }
     }
 
     /// Whether every value of `function` is an `Int`.
@@ -94,7 +105,7 @@ impl<'a> Lower<'a> {
             return self.assign_collections(function, position, value, mark);
         }
         let new = self.stored(function, value, encoding);
-        if let Method::Buffer { is_steady } = strategy.method {
+        if let Method::Buffer { is_steady } = self.method(function) {
             self.need_buffer(function, is_steady);
             self.fill(&self.next_cell(function, position), &new);
         } else if self.here.level.has_sites(function) {
@@ -292,10 +303,7 @@ impl<'a> Lower<'a> {
         operands: &[Val<'a>],
     ) {
         let encoding = &self.layout(function).encoding;
-        let next = match (
-            self.here.level.slots.get(&function).cloned(),
-            self.native_strategy(function).method,
-        ) {
+        let next = match (self.here.level.slots.get(&function).cloned(), self.method(function)) {
             (Some(slot), _) => slot.next,
             (None, Method::Buffer { is_steady }) => {
                 self.need_buffer(function, is_steady);
@@ -366,6 +374,9 @@ impl<'a> Lower<'a> {
             Remove => (Edit::Remove(operand), Mark::SHRUNK),
             _ => (Edit::RemoveAll(operand), Mark::SHRUNK),
         };
+        if let Some(slot) = self.here.level.slots.get(&function).cloned() {
+            return self.edit_slot(function, &slot, edit);
+        }
         self.log_shared(function, position, mark);
         self.log_edit(
             EditTarget { function, position, word: 0, mark: Mark::empty() },
@@ -375,10 +386,36 @@ impl<'a> Lower<'a> {
         );
     }
 
+    /// Makes a shared update of a mask. It stops if an element is both added and removed.
+    fn edit_slot(&mut self, function: FunctionId, slot: &Slot<'a>, edit: Edit<'a>) {
+        let (Some(of), Some([added, removed])) = (slot.next.encoding.bits(), slot.edited_bits)
+        else {
+            unreachable!("of the collections, only a mask has a slot")
+        };
+        let strategy = self.native_strategy(function);
+        self.mark(slot.mark, Mark::COMBINED, strategy);
+        let mut contents = self.contents(&slot.next);
+        let (bits, fits) = self.bits_of_edit(edit, of);
+        // An element that the mask lacks could only be removed, which changes nothing.
+        let is_adding = matches!(edit, Edit::Add(_) | Edit::AddAll(_));
+        contents[0] = self.with_bits(contents[0], bits, fits, is_adding);
+        self.fill(&slot.next, &contents);
+        let [own, opposite] = if is_adding { [added, removed] } else { [removed, added] };
+        self.b.update(own, Binary::Or, bits);
+        let opposite = self.b.get(opposite);
+        let both = self.b.binary(Binary::And, bits, opposite);
+        let commutes = self.b.equal(both, 0);
+        self.b.check(commutes);
+    }
+
     fn need_buffer(&mut self, function: FunctionId, is_steady: bool) {
         match &mut self.here.hoisted {
             Some(hoisted) if hoisted.buffers.contains(&(function, is_steady)) => {}
             Some(hoisted) => hoisted.buffers.push((function, is_steady)),
+            None if self.here.level.swept.contains(&function) => {
+                self.here.level.prepared.push(function);
+                self.call(helper::buffer_in_sequence(function));
+            }
             None => _ = self.call(helper::buffer(function, i64::from(is_steady).into())),
         }
     }

@@ -34,7 +34,7 @@ pub(super) struct Measure {
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub(super) fn native(&self, handle: Handle) -> Native {
         self.object(handle)
             .native

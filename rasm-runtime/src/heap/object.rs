@@ -109,7 +109,7 @@ impl Object {
     }
 
     /// Whether the next edit is to be made to the `Value` too. If not, that is dropped.
-    #[inline]
+    #[inline(always)]
     pub(super) fn keeps_value(&mut self) -> bool {
         if self.value.get().is_none() {
             return false;

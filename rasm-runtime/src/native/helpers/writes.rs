@@ -136,6 +136,16 @@ pub(in crate::native) fn buffer(
     make_room(tables, writes, heap, frame).map(|()| writes.buffer(tables, function, is_steady))
 }
 
+pub(in crate::native) fn buffer_in_sequence(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.buffer_in_sequence(tables, function))
+}
+
 pub(in crate::native) fn save(
     tables: &mut Tables,
     writes: &mut Writes,

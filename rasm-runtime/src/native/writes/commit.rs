@@ -58,7 +58,7 @@ impl Writes {
             let own = &mut self.functions[function.index()];
             own.is_buffering = false;
             tables.swap_columns(function, &mut own.next, true);
-            return true;
+            return !self.has_saved(function);
         }
         tables.exchange(function, record.cell, &mut self.log[record.words()]);
         let Some(own) = self.functions.get(function.index()).filter(|own| !own.latest.is_empty())
@@ -134,8 +134,9 @@ impl Writes {
     fn clear_stamps(&mut self, tables: &mut Tables) -> usize {
         for &function in &self.marked {
             // Fresh zeros take no memory until they are written.
-            let latest = &mut self.functions[function.index()].latest;
-            *latest = vec![0; latest.len()];
+            let own = &mut self.functions[function.index()];
+            own.latest = vec![0; own.latest.len()];
+            own.saved_in = 0;
             tables.note_move(function);
         }
         1

@@ -182,7 +182,7 @@ impl Writes {
     }
 
     /// Makes an edit. A record that its cell needs is put at `kept`, which is not above the edit.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply_edit(
         &mut self,
         edit: Record,

@@ -55,6 +55,10 @@ pub struct FunctionWrites {
     pub next: Vec<Array>,
     /// Whether the step has begun to write to those.
     is_buffering: bool,
+    /// The columns as they were when a sequence first wrote through that buffer.
+    saved: Vec<Array>,
+    /// The origin of the step in which it did.
+    saved_in: usize,
     /// A bit for each word of a cell that is the handle of a collection.
     handles: u64,
 }
@@ -289,8 +293,48 @@ impl Writes {
                     .zip(&tables[function].columns)
                     .for_each(|(next, column)| next.copy_from(column));
             }
-            self.push(Head::of_buffer(function), 0);
+            self.push_unlinked(Head::of_buffer(function));
         }
+    }
+
+    /// The same for a part of a sequence. The buffer may be needed again, so the columns are saved
+    /// elsewhere, and one applied record of the step stands for that.
+    pub(crate) fn buffer_in_sequence(&mut self, tables: &Tables, function: FunctionId) {
+        let origin = self.cursor(Cursor::Origin);
+        let own = &mut self.functions[function.index()];
+        let columns = &tables[function].columns;
+        if std::mem::replace(&mut own.saved_in, origin) != origin {
+            if own.saved.is_empty() {
+                own.saved.clone_from(columns);
+            } else {
+                own.saved
+                    .iter_mut()
+                    .zip(columns)
+                    .for_each(|(saved, column)| saved.copy_from(column));
+            }
+            self.push_unlinked(Head::of_buffer(function).applied());
+        }
+        self.buffer(tables, function, false);
+    }
+
+    /// Adds a record that is of no one cell.
+    fn push_unlinked(&mut self, head: Head) {
+        let record = Record { position: self.top(), head, cell: 0 };
+        self.log[record.position..][..log::HEADER].copy_from_slice(&[head.0, 0, 0]);
+        self.raise_top(record);
+    }
+
+    /// Whether this step has saved the columns of `function`.
+    #[inline]
+    fn has_saved(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].saved_in == self.cursor(Cursor::Origin)
+    }
+
+    /// The columns that an applied record of a function's buffer stands for.
+    fn old_columns(&mut self, function: FunctionId) -> &mut Vec<Array> {
+        let has_saved = self.has_saved(function);
+        let own = &mut self.functions[function.index()];
+        if has_saved { &mut own.saved } else { &mut own.next }
     }
 
     /// The positions of the words of a function's cells that are the handles of collections.

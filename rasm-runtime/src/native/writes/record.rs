@@ -141,11 +141,13 @@ impl Writes {
         if position != record.position {
             (1..length)
                 .for_each(|word| self.log[position + word] = self.log[record.position + word]);
-            self.replace_latest(
-                record.function(),
-                record.cell,
-                self.cursor(Cursor::Origin) + position,
-            );
+            if !head.is_buffer() {
+                self.replace_latest(
+                    record.function(),
+                    record.cell,
+                    self.cursor(Cursor::Origin) + position,
+                );
+            }
         }
         self.log[position] = head.0;
         position + length

@@ -20,9 +20,7 @@ impl Writes {
         for record in self.records(0).collect::<Vec<_>>().into_iter().rev() {
             let function = record.function();
             match (record.head.is_buffer(), record.head.is_applied()) {
-                (true, true) => {
-                    tables.swap_columns(function, &mut self.functions[function.index()].next, false)
-                }
+                (true, true) => tables.swap_columns(function, self.old_columns(function), false),
                 (true, false) => {
                     self.functions[function.index()].is_buffering = false;
                     tables.fall_out_of_step(function);
@@ -68,11 +66,14 @@ impl Writes {
             edits.entry(applied.handle).or_default().push(applied);
         }
         let mut seen = HashSet::new();
+        let mut seen_whole = HashSet::new();
         for record in self.records(0) {
             let function = record.function();
             let table = &tables[function];
             if record.head.is_buffer() {
-                let old = &self.functions[function.index()].next;
+                seen_whole.insert(function);
+                let own = &self.functions[function.index()];
+                let old = if self.has_saved(function) { &own.saved } else { &own.next };
                 let differs = |&cell: &usize| {
                     table.columns.iter().zip(old).any(|(new, old)| new.get(cell) != old.get(cell))
                         && {
@@ -85,8 +86,11 @@ impl Writes {
                             )
                         }
                 };
-                changes.add((0..table.len()).filter(differs).map(|cell| (function, cell)));
-            } else if seen.insert((function, record.cell))
+                // An earlier record has an older value of its cell.
+                let cells = (0..table.len()).filter(differs).map(|cell| (function, cell));
+                changes.add(cells.filter(|cell| !seen.contains(cell)));
+            } else if !seen_whole.contains(&function)
+                && seen.insert((function, record.cell))
                 && self.has_changed(record, &edits, tables, heap)
             {
                 changes.add([(function, record.cell)].into_iter());
