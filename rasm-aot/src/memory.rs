@@ -133,6 +133,7 @@ impl Borrows {
         match area {
             Area::Words => quote!(t.words),
             Area::Registers => quote!(f.registers),
+            Area::Random => quote!(f.random()),
             Area::Constants => quote!(f.constants),
             Area::Scratch => quote!(f.scratch),
             Area::Recorded => quote!(f.recorded),
@@ -166,7 +167,9 @@ impl Borrows {
         let slice = self.slice(address.array, is_written);
         let position = position(address);
         match address.array.area {
-            Area::Words | Area::Registers | Area::Cursors => quote!(#slice[#position as usize]),
+            Area::Words | Area::Registers | Area::Random | Area::Cursors => {
+                quote!(#slice[#position as usize])
+            }
             _ if is_written => quote!(*#slice.get_mut(#position as usize)?),
             _ => quote!(*#slice.get(#position as usize)?),
         }
@@ -174,7 +177,9 @@ impl Borrows {
 
     pub(crate) fn load(&self, address: Address) -> TokenStream {
         let element = self.element(address, false);
-        if matches!(address.array.element, Element::I64 | Element::F64) {
+        if address.array.area != Area::Random
+            && matches!(address.array.element, Element::I64 | Element::F64)
+        {
             element
         } else {
             quote!(#element as i64)
@@ -184,8 +189,7 @@ impl Borrows {
     pub(crate) fn store(&self, address: Address, value: Operand) -> TokenStream {
         let element = self.element(address, true);
         let value = operand(value);
-        let of = element_type(address.array.element);
-        quote!(#element = #value as #of;)
+        quote!(#element = #value as _;)
     }
 }
 

@@ -50,6 +50,8 @@ pub(crate) fn binary(operation: Binary, ty: Ty, a: &TokenStream, b: &TokenStream
         (Binary::Xor, _) => quote!(#a ^ #b),
         (Binary::ShiftLeft, _) => quote!(#a.wrapping_shl(#b as u32)),
         (Binary::ShiftRight, _) => quote!(#a.wrapping_shr(#b as u32)),
+        (Binary::ShiftRightUnsigned, _) => quote!((#a as u64).wrapping_shr(#b as u32) as i64),
+        (Binary::MultiplyHigh, _) => quote!(((#a as u64 as u128 * #b as u64 as u128) >> 64) as i64),
         (Binary::Equal, _) => quote!(#a == #b),
         (Binary::NotEqual, _) => quote!(#a != #b),
         (Binary::Less, _) => quote!(#a < #b),

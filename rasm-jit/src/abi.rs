@@ -19,8 +19,10 @@ pub type Slots = IndexSet<Area>;
 /// All that generated code reaches.
 #[repr(C)]
 pub struct Context {
-    /// The registers. This and the next six stay the same during a call.
+    /// The registers. This and the next seven stay the same during a call.
     pub registers: *mut i64,
+    /// The state of the random generator.
+    pub random: *mut u64,
     /// The words of the scalars.
     pub words: *mut i64,
     /// The words of the constants.

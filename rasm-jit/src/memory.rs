@@ -47,6 +47,7 @@ impl Translator<'_> {
         let moving = MemFlagsData::trusted();
         match area {
             Area::Registers => self.field(FIXED, offset_of!(Context, registers)),
+            Area::Random => self.field(FIXED, offset_of!(Context, random)),
             Area::Words => self.field(FIXED, offset_of!(Context, words)),
             Area::Constants => self.field(FIXED, offset_of!(Context, constants)),
             Area::Arguments => self.field(FIXED, offset_of!(Context, arguments)),

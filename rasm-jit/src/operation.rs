@@ -88,6 +88,8 @@ impl Translator<'_> {
             Binary::Add => return ins.iadd(a, b),
             Binary::Subtract => return ins.isub(a, b),
             Binary::Multiply => return ins.imul(a, b),
+            Binary::MultiplyHigh => return ins.umulhi(a, b),
+            Binary::ShiftRightUnsigned => return ins.ushr(a, b),
             Binary::Divide => return ins.udiv(a, b),
             Binary::Remainder => return ins.urem(a, b),
             Binary::SignedDivide => return ins.sdiv(a, b),

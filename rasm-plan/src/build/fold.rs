@@ -267,6 +267,8 @@ pub(super) fn on_integers(operation: Binary, a: i64, b: i64) -> Option<i64> {
         Xor => a ^ b,
         ShiftLeft => a << (b & 63),
         ShiftRight => a >> (b & 63),
+        ShiftRightUnsigned => (a as u64 >> (b & 63)) as i64,
+        MultiplyHigh => ((u128::from(a as u64) * u128::from(b as u64)) >> 64) as i64,
         Equal => (a == b).into(),
         NotEqual => (a != b).into(),
         Less => (a < b).into(),

@@ -65,7 +65,7 @@ impl Interval {
             ShiftLeft if b.is_within(Self::new(0, 62)) => {
                 Self::of(Multiply, a, Self::new(1 << b.low, 1 << b.high))
             }
-            SignedDivide | ShiftLeft | ShiftRight => Self::ALL,
+            SignedDivide | MultiplyHigh | ShiftLeft | ShiftRight | ShiftRightUnsigned => Self::ALL,
             Equal => decided(is_same, is_apart),
             NotEqual => decided(is_apart, is_same),
             Less => decided(a.high < b.low, a.low >= b.high),

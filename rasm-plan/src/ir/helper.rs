@@ -38,6 +38,10 @@ macro_rules! with_helpers {
             Import: Frame fn import() -> Int [DRAWS];
             /// A random number below `count`.
             Draw: Frame fn draw(count: Int) -> Int [DRAWS];
+            /// The same, where code that draws in line cannot tell.
+            DrawCarefully: Frame fn draw_carefully(count: Int) -> Int [DRAWS, IS_RARE];
+            /// Saves the supply, so that a step that stops can put it back.
+            SaveSupply: Frame fn save_supply() -> Unit [DRAWS];
             /// The position of a random one of the bits that are set in `mask`.
             DrawBit: Frame fn draw_bit(mask: Int) -> Int [DRAWS];
             /// Makes final what a step has drawn.

@@ -98,6 +98,13 @@ impl Head {
         Self(self.0 | i64::from(mark.bits()))
     }
 
+    /// This head for another number of words.
+    #[inline]
+    #[must_use]
+    pub fn with_width(self, width: usize) -> Self {
+        Self(self.0 & !(0xff << WIDTH_AT) | (width as i64) << WIDTH_AT)
+    }
+
     /// This head, once its record has been exchanged with its cell.
     #[inline]
     #[must_use]

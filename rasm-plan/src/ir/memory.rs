@@ -40,6 +40,8 @@ pub enum Area {
     Words,
     /// See [`Register`].
     Registers,
+    /// The state of the random generator.
+    Random,
     /// The literals that were left open.
     Literals,
     /// The word of each [`Constant`](crate::Constant).
@@ -140,8 +142,8 @@ impl Area {
         use Area::*;
         match self {
             Column(f, _) | Keys(f) | Extents(f) | NextColumn(f, _) | Latest(f) => Some(f),
-            Words | Registers | Literals | Constants | Arguments | Log | Cursors | Scratch
-            | Bindings | Recorded => None,
+            Words | Registers | Random | Literals | Constants | Arguments | Log | Cursors
+            | Scratch | Bindings | Recorded => None,
         }
     }
 }

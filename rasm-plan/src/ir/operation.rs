@@ -42,6 +42,8 @@ pub enum Binary {
     Subtract,
     /// Of `Float`s, or wrapping.
     Multiply,
+    /// The high half of the product of two `Int`s that are taken as unsigned.
+    MultiplyHigh,
     /// Stops on overflow.
     CheckedAdd,
     /// Stops on overflow.
@@ -68,6 +70,8 @@ pub enum Binary {
     ShiftLeft,
     /// Arithmetic, by the low six bits of the second operand.
     ShiftRight,
+    /// Likewise, but with zeros from the left.
+    ShiftRightUnsigned,
     /// Of `Int`s or `Float`s. False for a NaN.
     Equal,
     /// Of `Int`s or `Float`s. True for a NaN.

@@ -91,8 +91,9 @@ impl Verifier<'_> {
             Stmt::Set(var, value) => self.expect(*value, self.var(*var)),
             Stmt::Store(address, value) => {
                 let area = address.array.area;
-                let may_write = matches!(area, Area::Registers | Area::Scratch | Area::Bindings)
-                    || self.access() == Access::Write && (area.is_state() || area.is_pending());
+                let may_write =
+                    matches!(area, Area::Registers | Area::Random | Area::Scratch | Area::Bindings)
+                        || self.access() == Access::Write && (area.is_state() || area.is_pending());
                 require(may_write, || format!("it may not write to {area}"))?;
                 self.expect(*value, self.address(*address)?)
             }

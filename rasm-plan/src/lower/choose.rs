@@ -246,7 +246,7 @@ impl<'a> Lower<'a> {
                 let product = counts.iter().fold(Operand::Int(1), |all, &count| {
                     self.b.binary(Binary::Multiply, all, count)
                 });
-                let position = self.call(helper::draw(product));
+                let position = self.draw(product);
                 let digits = self.digits(position, &counts);
                 let mut values = Vals::new();
                 for (factor, digit) in factors.iter().zip(digits) {
@@ -272,11 +272,11 @@ impl<'a> Lower<'a> {
                 axes.iter().zip(digits).map(value).collect()
             }
             Candidates::Counted(count) => {
-                let position = self.call(helper::draw(*count));
+                let position = self.draw(*count);
                 self.binding_at(position, bindings, demand, variables)
             }
             Candidates::Listed(count, encodings) => {
-                let position = self.call(helper::draw(*count));
+                let position = self.draw(*count);
                 self.read_back(position, encodings)
             }
         }

@@ -16,6 +16,7 @@ mod collection;
 mod compare;
 mod constant;
 mod convert;
+mod draw;
 mod edit;
 mod elements;
 mod fit;

@@ -29,6 +29,8 @@ pub(super) struct Hoisted {
     depth: usize,
     /// The buffers to prepare before it, and whether each is steady.
     buffers: Vec<(FunctionId, bool)>,
+    /// Whether it draws in line, so that the supply has to be saved before it.
+    pub(super) draws: bool,
     /// The sums to add to scalars after it.
     tallies: Vec<(FunctionId, Tally)>,
 }
@@ -465,14 +467,17 @@ impl<'a> Lower<'a> {
         self.here.hoisted = Some(Hoisted { depth: self.here.nest.depth(), ..Hoisted::default() });
         let open = self.b.open();
         build(self);
-        let Hoisted { buffers, tallies, .. } =
+        let Hoisted { buffers, tallies, draws, .. } =
             mem::take(&mut self.here.hoisted).unwrap_or_default();
-        if buffers.is_empty() && tallies.is_empty() {
+        if buffers.is_empty() && tallies.is_empty() && !draws {
             return self.b.keep(open);
         }
         let loops = self.b.close(open);
         buffers.into_iter().for_each(|(function, is_steady)| self.need_buffer(function, is_steady));
         tallies.iter().for_each(|(_, tally)| self.b.set(tally.var, 0));
+        if draws {
+            self.call(helper::save_supply());
+        }
         self.b.append(loops);
         for (function, tally) in tallies {
             let sum = Val::int(self.b.get(tally.var), Operand::TRUE);

@@ -105,6 +105,7 @@ impl Heap {
         if let Ok([own, original]) = self.objects.get_disjoint_mut([copy.index(), handle.index()]) {
             own.entries.copy_from(&original.entries);
             own.native = original.native;
+            own.parts_of_each = original.parts_of_each;
             own.total = original.total;
             own.size = original.size;
             own.depth = original.depth;

@@ -322,6 +322,7 @@ impl Heap {
         object.value = kept.map(Into::into).unwrap_or_default();
         if filled.is_none() {
             object.native = None;
+            object.parts_of_each = 0;
             object.entries.reset(0, 0, 0);
             object.size = value.extent().size;
             object.depth = value.extent().depth;

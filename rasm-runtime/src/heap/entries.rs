@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 
 use hashbrown::HashTable;
 
-use super::words::Words;
+use super::words::{Words, push_words};
 use crate::store::{are_same, hash_words};
 
 /// So many entries are searched one by one, and kept in order if their words ascend with them.
@@ -232,6 +232,19 @@ impl Entries {
     pub(crate) fn keep(&mut self, from: usize, to: usize) {
         self.words.keep(from * self.stride, to * self.stride);
         self.count = to - from;
+    }
+
+    /// The same, and adds the words of the others to `lost`.
+    #[inline(always)]
+    pub(crate) fn keep_and_save(&mut self, from: usize, to: usize, lost: &mut Vec<i64>) {
+        let words = self.words();
+        if from > 0 {
+            push_words(lost, &words[..from * self.stride]);
+        }
+        if to < self.count {
+            push_words(lost, &words[to * self.stride..]);
+        }
+        self.keep(from, to);
     }
 
     /// The first position that has these words, by looking at each.

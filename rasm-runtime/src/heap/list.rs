@@ -1,9 +1,58 @@
 //! Edits at the ends of a list.
 
+use rasm_plan::ir::Operation;
+use rasm_syntax::Limits;
+
 use super::collection::{Measure, Undo};
 use super::{Handle, Heap, push_words};
 
 impl Heap {
+    /// Makes an edit of an owned object, if it is one that a stack or a queue has in most steps and
+    /// nothing is unusual about the list. The words that undo it are added to `saved`.
+    #[inline(always)]
+    pub(crate) fn edit_quickly(
+        &mut self,
+        list: Handle,
+        operation: Operation,
+        operand: &[i64],
+        saved: &mut Vec<i64>,
+        limits: &Limits,
+    ) -> Option<Undo> {
+        let largest_atom = self.largest_atom();
+        let object = self.objects.get_mut(list.index())?;
+        let parts = u64::from(object.parts_of_each);
+        let count = object.entries.count();
+        // A list that has had an element has the depth that any other gives it.
+        let is_usual = parts > 0
+            && (2..=limits.value_depth).contains(&object.depth.into())
+            && object.value.get().is_none();
+        let undo = match (is_usual, operation, operand) {
+            (true, Operation::Add, _)
+                if object.entries.has_room_for(operand.len())
+                    && (object.size + parts).saturating_mul(largest_atom) <= limits.value_size =>
+            {
+                object.entries.push_back(operand, 1);
+                object.is_distinct = false;
+                Undo::DropLast
+            }
+            (true, Operation::Keep, &[from, to])
+                if 0 <= from
+                    && from <= to
+                    && ((to - from) as usize) < count
+                    && to as usize <= count =>
+            {
+                push_words(saved, operand);
+                object.entries.keep_and_save(from as usize, to as usize, saved);
+                Undo::Restore
+            }
+            _ => return None,
+        };
+        object.total = object.entries.count() as u64;
+        object.size = 1 + parts * object.total;
+        object.edited_in = self.epoch;
+        Some(undo)
+    }
+
     /// Appends an element that has been [prepared](Self::prepare).
     #[inline(always)]
     pub(super) fn append(&mut self, list: Handle, element: &[i64]) {

@@ -40,7 +40,7 @@ pub(crate) use words::{push_words, with_known_width};
 pub(crate) use {entries::Entries, object::Object, words::Words};
 
 use atoms::Atoms;
-use format::Formats;
+use format::{Format, Formats};
 use object::{Native, Ownership};
 
 /// The words of one value.
@@ -158,9 +158,14 @@ impl Heap {
     pub(crate) fn is_within(&self, handle: Handle, limits: &Limits) -> bool {
         let object = self.object(handle);
         let most = limits.value_size.min(u32::MAX.into());
-        let largest_atom = self.strings.largest().max(self.symbols.largest()).max(1);
+        let largest_atom = self.largest_atom();
         u64::from(object.depth) <= limits.value_depth
             && (object.size.saturating_mul(largest_atom) <= most || self.has_at_most(handle, most))
+    }
+
+    #[inline]
+    fn largest_atom(&self) -> u64 {
+        self.strings.largest().max(self.symbols.largest()).max(1)
     }
 
     /// Whether an object has at most so many parts, with those of its atoms.
@@ -203,11 +208,13 @@ impl Heap {
     /// Gives an object an empty native form.
     #[inline]
     fn start_entries(&mut self, handle: Handle, sort: Collection, element: FormatId) {
-        let width = self.formats[element].width;
+        let Format { width, parts, has_objects, .. } = self.formats[element];
         let seed = self.seed;
         let object = self.object_mut(handle);
         object.native = Some(Native { sort, element });
         object.entries.reset(width, width + usize::from(sort == Collection::Multiset), seed);
+        object.parts_of_each =
+            if sort == Collection::List && !has_objects { parts as u32 } else { 0 };
         object.total = 0;
         object.size = 1;
         object.depth = 1;
@@ -222,6 +229,7 @@ impl Heap {
         self.bytes = self.bytes.saturating_sub(object::Object::BYTES + bytes);
         object.ownership = Ownership::Free;
         object.native = None;
+        object.parts_of_each = 0;
         object.wanted = None;
         object.interned_as = None;
         object.is_distinct = false;

@@ -58,6 +58,8 @@ pub(crate) struct Object {
     pub(super) ownership: Ownership,
     /// The format as which it is the one object of its value.
     pub(super) interned_as: Option<FormatId>,
+    /// The parts of each element, if it is a list whose elements refer to no object, and else 0.
+    pub(super) parts_of_each: u32,
     /// Whether it is known to be a list without repeats.
     pub(super) is_distinct: bool,
     /// Whether it is on the heap's list of those that native code needs converted.

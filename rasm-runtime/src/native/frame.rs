@@ -222,6 +222,12 @@ impl Frame {
         &mut self.session.supply
     }
 
+    /// [`Area::Random`](rasm_plan::ir::Area::Random)
+    #[inline(always)]
+    pub fn random(&mut self) -> &mut [u64; 1] {
+        std::array::from_mut(&mut self.session.supply.random)
+    }
+
     /// Makes final what the step has drawn.
     #[inline]
     pub(super) fn keep_draws(&mut self) {

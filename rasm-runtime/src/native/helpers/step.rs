@@ -43,6 +43,14 @@ pub(in crate::native) fn draw(frame: &mut Frame, count: i64) -> Option<i64> {
     Some(frame.supply().below(count as u64) as i64)
 }
 
+pub(in crate::native) use draw as draw_carefully;
+
+#[inline]
+pub(in crate::native) fn save_supply(frame: &mut Frame) -> Option<()> {
+    frame.supply();
+    Some(())
+}
+
 #[inline]
 pub(in crate::native) fn draw_bit(frame: &mut Frame, mask: i64) -> Option<i64> {
     let rank = frame.supply().below(mask.count_ones().into());

@@ -192,6 +192,7 @@ impl Compiled {
     ) -> Option<Call> {
         let context = Context {
             registers: ptr::null_mut(),
+            random: ptr::null_mut(),
             words,
             constants: frame.constants.get(..self.constants)?.as_ptr(),
             arguments: ptr::null(),
@@ -225,6 +226,7 @@ impl Compiled {
         // alive, and the caller vouches for the memory.
         unsafe {
             call.context.registers = (&raw mut (*call.frame).registers).cast();
+            call.context.random = &raw mut (*call.frame).session.supply.random;
             if !call.writes.is_null() {
                 call.context.cursors = (&raw mut (*call.writes).cursors).cast();
             }

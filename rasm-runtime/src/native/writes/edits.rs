@@ -141,11 +141,10 @@ impl Writes {
         })
     }
 
-    /// Logs an edit, for which there is room. `head` has no width yet.
+    /// Logs an edit, for which there is room.
     #[inline]
     pub(crate) fn push_edit(&mut self, head: Head, cell: usize, operand: &[i64]) {
-        let head = Head::of_edit(head.function(), head.target(), head.operation(), operand.len())
-            .marked(head.mark());
+        let head = head.with_width(operand.len());
         let record = Record { position: self.top(), head, cell };
         self.log[record.position..][..log::HEADER].copy_from_slice(&[head.0, cell as i64, 0]);
         self.words_mut(record).iter_mut().zip(operand).for_each(|(own, &word)| *own = word);
@@ -194,25 +193,61 @@ impl Writes {
         self.edits.has_any = true;
         let handle = Handle::of(tables.cell_word(edit.function(), edit.cell, edit.head.target()));
         let record = self.latest_record(edit.function(), edit.cell);
-        let is_mask = self.functions[edit.function().index()].handles == 0;
-        let is_in_place = !is_mask && self.sequences.is_empty() && heap.is_owned(handle);
+        let is_object = self.functions[edit.function().index()].handles != 0;
         let needs_undo =
             record.is_none_or(|record| self.words(record)[edit.head.target()] == handle.word());
         // The usual case needs neither a copy nor a new record.
-        let is_usual = is_in_place
+        let is_usual = is_object
+            && self.sequences.is_empty()
+            && heap.is_owned(handle)
             && (record.is_some() || !terms.is_observed)
             && (!needs_undo || self.edits.applied.len() < MOST_UNCOUNTED);
         if !is_usual {
             return self.apply_unusual_edit(edit, record, kept, tables, heap, terms);
         }
+        let Edits { applied, words, .. } = &mut self.edits;
+        let start = words.len();
+        match heap.edit_quickly(
+            handle,
+            edit.head.operation(),
+            &self.log[edit.words()],
+            words,
+            terms.limits,
+        ) {
+            None => return self.apply_usual_edit(edit, handle, needs_undo, heap, terms),
+            Some(_) if !needs_undo => words.truncate(start),
+            Some(undo) => {
+                let head = if undo == Undo::Restore { edit.head } else { edit.head.with_width(0) };
+                applied.push(Applied {
+                    head,
+                    cell: edit.cell,
+                    handle,
+                    undo,
+                    words: start..words.len(),
+                });
+            }
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn apply_usual_edit(
+        &mut self,
+        edit: Record,
+        handle: Handle,
+        needs_undo: bool,
+        heap: &mut Heap,
+        terms: Terms,
+    ) -> Option<()> {
+        let Record { head, cell, .. } = edit;
         let operand = &self.log[edit.words()];
         if !needs_undo {
-            with_known_width!(operand => heap.edit(handle, edit.head.operation(), operand, None))?;
-        } else if !with_known_width!(operand => self.edits.make(edit.head, edit.cell, handle, operand, heap))?
-            && record.is_none()
+            with_known_width!(operand => heap.edit(handle, head.operation(), operand, None))?;
+        } else if !with_known_width!(operand => self.edits.make(head, cell, handle, operand, heap))?
+            && head.mark() == Mark::EXCLUSIVE
         {
             // Nothing else would tell that the cell has been updated.
-            self.edits.note(edit.head, edit.cell, operand);
+            self.edits.note(head, cell, operand);
         }
         heap.is_within(handle, terms.limits).then_some(())
     }
