@@ -3,16 +3,15 @@
 //! The usual case is a push, which is done in line. The runtime is called where a record may meet
 //! another, where it takes over a collection, and where a call is smaller and runs only once.
 
-use rasm_semantics::FunctionId;
+use rasm_semantics::{Collection, FunctionId};
 
 use super::Lower;
 use super::cell::Cell;
 use super::fit::Contents;
-use crate::analysis::Sharing;
-use crate::build::{Branching, Interval};
+use crate::build::Branching;
 use crate::ir::log::{self, Cursor, Head};
 use crate::ir::{Address, Area, Array, Binary, Effects, Mark, Operand, Operation, Ty, helper};
-use crate::layout::Element;
+use crate::layout::{Element, Form};
 
 /// How the log stood when a level began.
 #[derive(Clone, Copy)]
@@ -175,30 +174,44 @@ impl<'a> Lower<'a> {
         mark: Mark,
     ) -> Cell<'a> {
         let encoding = &self.layout(function).encoding;
-        let strategy = self.native_strategy(function);
-        // Then any record that the cell has is pending, and has the same mark.
-        let has_one_kind = !strategy.assigns
-            && !strategy.is_in_sequence
-            && matches!(strategy.sharing, Sharing::Family(_));
+        let record = if self.is_worth_inlining() {
+            self.shared_record(function, position, mark)
+        } else {
+            self.call(helper::accumulate(function, position, mark.into()))
+        };
+        let record = self.b.binary(Binary::And, record, i64::from(u32::MAX));
+        Cell::of_words(encoding, Array::of_words(Area::Log, 0).at(record).plus(log::HEADER))
+    }
+
+    /// The position of the record that a shared update of a cell goes to.
+    fn shared_record(&mut self, function: FunctionId, position: Operand, mark: Mark) -> Operand {
+        let encoding = &self.layout(function).encoding;
+        let head = Head::pending(function, encoding.width(), mark);
         let (stamp, is_stale) = self.latest_stamp(function, position);
-        let is_pushed = self.b.and(is_stale, Operand::Bool(self.is_worth_inlining()));
-        let record = self.b.var_within(Ty::Int, Interval::new(0, u32::MAX.into()));
-        self.branch(is_pushed, |this, is_pushed| {
-            let found = if is_pushed {
+        let record = self.b.var(Ty::Int);
+        self.branch(is_stale, |this, is_stale| {
+            if is_stale {
                 let words = this.present_words(function, position);
                 let link = this.b.binary(Binary::Add, stamp, log::ONE_UPDATE);
-                this.push_linked(Head::pending(function, words.len(), mark), position, link, &words)
-            } else if has_one_kind && this.is_worth_inlining() {
-                let origin = this.b.load(Cursor::Origin);
-                this.b.binary(Binary::Subtract, stamp, origin)
+                let pushed = this.push_linked(head, position, link, &words);
+                return this.b.set(record, pushed);
+            }
+            let origin = this.b.load(Cursor::Origin);
+            let latest = this.b.binary(Binary::Subtract, stamp, origin);
+            let found = this.b.load(Array::of_words(Area::Log, 0).at(latest));
+            // The updates of a multiset are counted, since only a few of them may be mixed.
+            let is_counted = matches!(encoding.form, Form::Collection(Collection::Multiset, _));
+            let is_other = if is_counted {
+                Operand::TRUE
             } else {
-                this.call(helper::accumulate(function, position, mark.into()))
+                this.b.binary(Binary::NotEqual, found, head.0)
             };
-            let found = this.b.binary(Binary::And, found, i64::from(u32::MAX));
-            this.b.set(record, found);
+            let own = this.operand_if(is_other, latest, |this| {
+                this.call(helper::accumulate(function, position, mark.into()))
+            });
+            this.b.set(record, own);
         });
-        let record = self.b.get(record);
-        Cell::of_words(encoding, Array::of_words(Area::Log, 0).at(record).plus(log::HEADER))
+        self.b.get(record)
     }
 
     /// Logs one edit, whose operand has the words that its collection is to hold.

@@ -4,6 +4,7 @@ use rasm_semantics::{FunctionId, Initial};
 use rasm_syntax::Value;
 
 use super::fit::Contents;
+use super::value::Vals;
 use super::{Lower, Val};
 use crate::build::Branching;
 use crate::ir::{Address, Binary, Operand, helper};
@@ -48,7 +49,17 @@ impl<'a> Lower<'a> {
                 (self.locate_in_array(axes, arguments), layout.cells().unwrap_or(1) - 1)
             }
             Shape::Sparse(keys) => {
-                let (key, fits) = self.key(keys, arguments);
+                // An atom that is `undef` has the number 0, which is in no key.
+                let plain = |&argument: &Val<'a>| match argument {
+                    Val::Ordinal { tag, number, defined }
+                        if tag.is_atom() && self.b.is_set(number) == defined =>
+                    {
+                        self.defined_if(argument, Operand::TRUE)
+                    }
+                    _ => argument,
+                };
+                let sought: Vals = arguments.iter().map(plain).collect();
+                let (key, fits) = self.key(keys, &sought);
                 (Position { cell: self.find(function, arguments, &key), fits }, 0)
             }
         };

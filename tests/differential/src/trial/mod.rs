@@ -70,7 +70,11 @@ impl Trial {
     pub fn run(&self, source: &str, census: &mut Census) -> Result<(), Failure> {
         let reference = match builder().source(source) {
             Ok(machine) => machine,
-            Err(error) if error.fault().is_some() => {
+            // A constant may be past the small limits of these trials.
+            Err(error)
+                if error.fault().is_some()
+                    || error.to_string().contains("`limit` fault in a constant") =>
+            {
                 census.add("machines without an initial state", 1);
                 return Ok(());
             }
