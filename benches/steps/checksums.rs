@@ -47,7 +47,12 @@ fn assert_follows_yardstick(workload: Workload) {
     let mut yardstick = plain::start(workload);
     yardstick.run(steps);
     assert_eq!(machine.checksum(), yardstick.checksum(), "`{name}` after {steps} steps");
-    if let Some(caveat) = machine.caveat() {
-        println!("`{name}` {caveat}");
-    }
+    assert_eq!(machine.caveat(), None, "`{name}`");
+    // Only a machine that raises trees may have the interpreter evaluate a part.
+    let is_wholly_native = machine.stats().partly_interpreted_steps == 0;
+    assert!(
+        is_wholly_native || workload.source.contains("raise("),
+        "`{name}`: {}",
+        machine.stats()
+    );
 }

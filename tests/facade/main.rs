@@ -8,6 +8,8 @@ mod compilations;
 mod engines;
 #[cfg(feature = "tracing")]
 mod events;
+#[cfg(feature = "jit")]
+mod fallbacks;
 mod faults;
 mod host;
 mod limits;

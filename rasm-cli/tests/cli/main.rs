@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod asmeta;
 mod browser;
+mod check;
 mod formatting;
 mod killing;
 mod manual;

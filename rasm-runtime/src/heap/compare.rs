@@ -9,6 +9,10 @@ use rasm_syntax::deeper;
 use super::{BOXED, FormatForm, FormatId, Handle, Heap, ValueWords};
 use crate::store::are_same;
 
+/// Deeper objects are compared as `Value`s, which know their exact extents. A value that nests
+/// deeper in every step would otherwise be walked to its bottom each time.
+const DEEPEST_WALKED: u32 = 16;
+
 impl Heap {
     /// Whether two values of one format are equal.
     pub(crate) fn are_equal(&mut self, id: FormatId, one: &[i64], other: &[i64]) -> bool {
@@ -42,7 +46,8 @@ impl Heap {
         if own.interned_as.is_some() && own.interned_as == theirs.interned_as {
             return false;
         }
-        let Some(native) = own.native.filter(|_| own.native == theirs.native) else {
+        let is_walked = own.native == theirs.native && own.depth <= DEEPEST_WALKED;
+        let Some(native) = own.native.filter(|_| is_walked) else {
             return self.value_of(one) == self.value_of(other);
         };
         if own.entries.count() != theirs.entries.count() {
