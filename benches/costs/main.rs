@@ -4,6 +4,7 @@
 //! Arguments name the sections to run. Without any, all but `build` do.
 
 mod build;
+mod growth;
 mod measure;
 mod metering;
 mod pauses;
@@ -18,12 +19,13 @@ use std::process::ExitCode;
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 type Section = (&'static str, fn() -> Outcome);
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 10] = [
     ("rewrite", rewrites::to_native_code),
     ("one-rule", rewrites::one_rule_of_many),
     ("pauses", pauses::across_rewrites),
     ("compilations", rewrites::memory_over_compilations),
     ("scaling", size::ten_times),
+    ("growth", growth::ten_times),
     ("one-update", size::one_update),
     ("dense", size::dense_memory),
     ("metering", metering::against_none),

@@ -25,13 +25,14 @@ pub fn ten_times() -> Outcome {
     Ok(())
 }
 
-struct Cost {
+/// The time and the memory of a run.
+pub struct Cost {
     time: Duration,
     peak: f64,
 }
 
 impl Cost {
-    fn of(source: &str, engine: Engine, steps: u64) -> Outcome<Self> {
+    pub fn of(source: &str, engine: Engine, steps: u64) -> Outcome<Self> {
         let start = || -> Outcome<Machine> {
             let mut machine = on_jit(source)?;
             machine.set_engine(engine);
@@ -48,7 +49,7 @@ impl Cost {
         Ok(Self { time, peak: heap.peak })
     }
 
-    fn compare(&self, name: &str, large: &Self) {
+    pub fn compare(&self, name: &str, large: &Self) {
         println!(
             "  {name:<10} {:>5.1} times the time ({:.1?} to {:.1?}), {:.1} times the memory ({} to {})",
             large.time.div_duration_f64(self.time),

@@ -50,12 +50,13 @@ impl Placement {
 
 /// Whether no result or fault can tell which of two rules that update different functions ran first.
 fn commute(sequence: &Summary, other: &Summary) -> bool {
-    !(sequence.draws && other.draws
+    let is_order_visible = sequence.draws && other.draws
         || other.may_diverge
         || other.calls_extern
         || other.is_reflective()
-        || sequence.is_reflective())
-        && !other.targets.iter().any(|target| sequence.targets.binary_search(target).is_ok())
+        || sequence.is_reflective();
+    let is_shared = |target| sequence.targets.binary_search(target).is_ok();
+    !is_order_visible && !other.targets.iter().any(is_shared)
 }
 
 impl<'a> Lower<'a> {

@@ -107,11 +107,13 @@ impl<'a> Lower<'a> {
     fn for_all(&mut self, whole: RuleId, bindings: &'a Bindings, rule: RuleId) {
         let summary = self.summary(Part::Rule(whole));
         // Assigning the same value twice is as good as once, but making the same edit is not.
-        let is_idempotent = !(summary.has_shared_updates
+        let may_edit =
+            summary.targets.iter().any(|&target| self.layout(target).encoding.has_collection());
+        let is_idempotent = !(may_edit
+            || summary.has_shared_updates
             || summary.draws
             || summary.has_sequence
-            || summary.is_reflective())
-            && !summary.targets.iter().any(|&target| self.layout(target).encoding.has_collection());
+            || summary.is_reflective());
         let demand = Demand {
             repeats: if is_idempotent { Repeats::Either } else { Repeats::Once },
             is_ordered: summary.tells_order(),

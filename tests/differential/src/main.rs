@@ -21,12 +21,12 @@ enum Command {
         #[arg(long)]
         verbose: bool,
     },
-    /// Checks that memory and mappings stay flat while a machine rewrites itself, or imports.
+    /// Checks that memory and mappings stay flat while a machine rewrites itself, imports, or makes strings.
     Soak {
         /// How many rewrites to make.
         #[arg(long, default_value_t = 1_000_000)]
         rewrites: u64,
-        /// How many symbols to import and discard.
+        /// How many symbols to import and discard, and how many strings.
         #[arg(long, default_value_t = 10_000_000)]
         symbols: u64,
     },
@@ -58,7 +58,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run { first, count, verbose } => run(first, count, verbose),
         Command::Soak { rewrites, symbols } => {
-            soak(Soak::Imports, symbols).and(soak(Soak::Rewrites, rewrites))
+            soak(Soak::Imports, symbols).and(soak(Soak::Strings, symbols)).and(soak(Soak::Rewrites, rewrites))
         }
         Command::Show { seed } => {
             println!("// {:?}\n{}", Trial::new(seed), generate(seed));

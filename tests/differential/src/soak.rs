@@ -11,6 +11,8 @@ pub enum Soak {
     Rewrites,
     /// It imports symbols, stores them as keys and as values, and discards them a step later.
     Imports,
+    /// It does the same with strings, each of which it makes only once.
+    Strings,
 }
 
 /// The size of this process, as Linux tells it.
@@ -44,13 +46,25 @@ const IMPORTER: &str = "
         forall old with owner(old) != undef do owner(old) := undef  tagged((old, 1)) := undef enddo
         forall i in 0..100 do import new do par owner(new) := new  tagged((new, 1)) := [new] endpar enddo";
 
+const SPELLER: &str = r#"
+    controlled t: Int = 0
+    controlled alias(String): String
+    controlled recent: Set<String> = {}
+    derived name(i: Int): String = concat("name ", string(100 * t + i))
+    rule main =
+        t += 1
+        recent := {name(i) for i in 0..100}
+        forall old in recent do alias(old) := undef enddo
+        forall i in 0..100 do alias(name(i)) := name(99 - i) enddo"#;
+
 impl Soak {
-    /// Makes `count` rewrites or imports, and reports after each tenth. The caches have the first
+    /// Makes `count` rewrites, imports or strings, and reports after each tenth. The caches have the first
     /// two tenths to fill, and from then on nothing may grow by more than a tenth.
     pub fn run(self, count: u64, mut report: impl FnMut(u64, Footprint)) -> Result<Stats, String> {
         let (source, each_step) = match self {
             Self::Rewrites => (REWRITER, 1),
             Self::Imports => (IMPORTER, 100),
+ Self::Strings => (SPELLER, 100),
         };
         let mut machine = Machine::from_source(source).map_err(|error| error.to_string())?;
         machine.set_engine(Engine::Jit);
