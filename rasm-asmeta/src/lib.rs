@@ -8,7 +8,7 @@ mod scenario;
 mod syntax;
 mod translate;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rasm_syntax::{Limits, Sources, Span};
 
@@ -25,6 +25,8 @@ pub struct Translation {
     pub source: String,
     /// What it leaves out, or treats otherwise than Asmeta does, in the order of the text.
     pub notices: Vec<Notice>,
+    /// The model's file, and those that it imports.
+    pub files: Vec<PathBuf>,
 }
 
 /// Translates the AsmetaL model in a file.

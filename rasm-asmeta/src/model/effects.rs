@@ -22,6 +22,8 @@ pub struct Effects<'m> {
     pub quoted: Vec<(ModuleId, &'m DomainTerm)>,
     /// The functions that the rules of a scenario update, which may be monitored ones.
     pub executed: HashSet<&'m str>,
+    /// The functions that some rule updates, or passes to a macro.
+    pub may_change: HashSet<&'m str>,
     /// The domains that get new elements.
     pub growing: HashSet<DomainId>,
 }
@@ -43,6 +45,8 @@ pub enum Fact<'m> {
     Assigns(&'m str, usize),
     /// The rule reads the parameter after an update, within a `seq` or a `while`.
     ReadsLate(&'m str, usize),
+    /// The rule runs the program of an agent.
+    RunsProgram(&'m str),
 }
 
 /// Stands for whichever rule a term evaluates to.
@@ -94,6 +98,35 @@ impl<'m> Effects<'m> {
         self.reads(term, Source::Controlled) || self.reads(term, Source::Monitored)
     }
 
+    /// Whether `body` may run the program of an agent.
+    pub fn runs_program(&self, body: &'m Rule) -> bool {
+        rules_in(body).into_iter().any(|rule| {
+            is_program(rule)
+                || call_in(rule).is_some_and(|(callee, _)| self.holds(Fact::RunsProgram(callee)))
+        })
+    }
+
+    /// The variables that `body` may update, itself or through a macro.
+    pub fn assigned_variables(&self, body: &'m Rule) -> HashSet<&'m str> {
+        let mut targets = Vec::new();
+        for rule in rules_in(body) {
+            if let RuleKind::Update(target, _) | RuleKind::TurboCall(_, _, Some(target)) =
+                &rule.kind
+            {
+                targets.push(target);
+            } else if let Some((callee, arguments)) = call_in(rule) {
+                let assigned =
+                    (0..arguments.len()).filter(|&at| self.holds(Fact::Assigns(callee, at)));
+                targets.extend(assigned.map(|at| &arguments[at]));
+            }
+        }
+        let variable = |term: &'m Term| match &term.kind {
+            TermKind::Variable(name) => Some(&**name),
+            _ => None,
+        };
+        targets.into_iter().filter_map(variable).collect()
+    }
+
     fn scan_model(&mut self, model: &'m Model, extra: &[&'m Rule]) {
         for (id, module) in model.modules.iter().enumerate() {
             for definition in module.domain_definitions.iter().chain(&module.definitions) {
@@ -140,6 +173,7 @@ impl<'m> Effects<'m> {
             self.quoted.push((module, quoted));
             let name = &*quoted.name.text;
             self.depends(ANY_QUOTED_RULE, name);
+            self.implies(Fact::RunsProgram(name), Fact::RunsProgram(ANY_QUOTED_RULE));
             for at in 0..quoted.parts.len() {
                 self.implies(Fact::Assigns(name, at), Fact::Assigns(ANY_QUOTED_RULE, at));
                 self.implies(Fact::ReadsLate(name, at), Fact::ReadsLate(ANY_QUOTED_RULE, at));
@@ -178,12 +212,18 @@ impl<'m> Effects<'m> {
                 &rule.kind
             {
                 self.facts.extend(position(target).map(|at| Fact::Assigns(owner, at)));
+                self.may_change.extend(function_of(target));
             }
             if let RuleKind::Extend(domain, ..) = &rule.kind {
                 self.extended.push((module, domain));
             }
+            if is_program(rule) {
+                self.facts.insert(Fact::RunsProgram(owner));
+            }
             let Some((callee, arguments)) = call_in(rule) else { continue };
             self.depends(owner, callee);
+            self.implies(Fact::RunsProgram(callee), Fact::RunsProgram(owner));
+            self.may_change.extend(arguments.iter().filter_map(function_of));
             for (there, argument) in arguments.iter().enumerate() {
                 if let Some(here) = position(argument) {
                     self.implies(Fact::Assigns(callee, there), Fact::Assigns(owner, here));
@@ -194,6 +234,28 @@ impl<'m> Effects<'m> {
             }
         }
     }
+}
+
+/// `body` and each rule within it.
+fn rules_in(body: &Rule) -> Vec<&Rule> {
+    let mut rules = vec![body];
+    let mut next = 0;
+    while let Some(rule) = rules.get(next) {
+        rules.extend(rule.parts().1);
+        next += 1;
+    }
+    rules
+}
+
+fn function_of(term: &Term) -> Option<&str> {
+    match &term.kind {
+        TermKind::Apply(function, _) => Some(&function.text),
+        _ => None,
+    }
+}
+
+fn is_program(rule: &Rule) -> bool {
+    matches!(&rule.kind, RuleKind::Indirect(term, _) if program_of(term).is_some())
 }
 
 /// The rule that `rule` calls for the same agent, and the arguments that it passes by name.

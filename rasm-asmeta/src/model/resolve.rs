@@ -20,7 +20,8 @@ pub struct Match {
 }
 
 impl Signature<'_> {
-    /// The declaration of `name` that fits `arguments` best. Of rivals Asmeta takes the last.
+    /// The declaration of `name` that fits `arguments` best. Of rivals, Asmeta takes the last
+    /// function, or the first rule.
     pub fn overload(&self, viewer: ModuleId, name: &Name, arguments: &[Type]) -> Option<Match> {
         let fitting = self.visible(viewer, &name.text).filter_map(|(entity, remoteness)| {
             Some((entity, self.fit(arguments, self.parameters(entity))?, remoteness))
@@ -29,6 +30,9 @@ impl Signature<'_> {
         let best =
             fitting.iter().map(|&(_, distance, (is_hidden, _))| (distance, is_hidden)).min()?;
         fitting.retain(|&(_, distance, (is_hidden, _))| (distance, is_hidden) == best);
+        if matches!(fitting.first()?.0, Entity::Rule(_)) {
+            fitting.reverse();
+        }
         let domains = self.parameters(fitting.last()?.0);
         let (twins, rivals): (Vec<_>, Vec<_>) =
             fitting.into_iter().partition(|it| self.parameters(it.0) == domains);

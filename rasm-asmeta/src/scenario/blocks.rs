@@ -48,16 +48,24 @@ pub fn expand(
             continue;
         };
         let mut home = script.clone();
-        if let Some(name) = scenario {
-            path = beside(&path, &format!("{}.avalla", name.text));
+        // `other.name` is an older spelling of `other:name`.
+        let (scenario, name) = match (scenario, block.text.rsplit_once('.')) {
+            (Some(scenario), _) => (Some((&*scenario.text, scenario.span)), &*block.text),
+            (None, Some((scenario, name))) if !script.blocks.contains_key(&block.text) => {
+                (Some((scenario, block.span)).filter(|_| scenario != script.name), name)
+            }
+            (None, _) => (None, &*block.text),
+        };
+        if let Some((scenario, span)) = scenario {
+            path = beside(&path, &format!("{scenario}.avalla"));
             if !scripts.contains_key(&path) {
-                let file = add_file(&path, name.span, sources, limits)?;
+                let file = add_file(&path, span, sources, limits)?;
                 scripts.insert(path.clone(), Rc::new(script::parse(sources, file)?));
             }
             home = scripts[&path].clone();
         }
-        let Some(range) = home.blocks.get(&block.text).cloned() else {
-            let message = format!("there is no block `{}` in `{}`", block.text, path.display());
+        let Some(range) = home.blocks.get(name).cloned() else {
+            let message = format!("there is no block `{name}` in `{}`", path.display());
             return Err(RefusalKind::Name.at(block.span, message));
         };
         running.push((home, path, range));

@@ -17,6 +17,8 @@ pub struct Plan {
     pub subject: Subject,
     /// The rule that completes the initial state once the first inputs are set, if any does.
     pub start: Option<String>,
+    /// The invariants of the model that read an input, each with its name.
+    pub input_invariants: Vec<(String, String)>,
     pub actions: Vec<(Span, Action)>,
 }
 
@@ -74,7 +76,13 @@ impl Plan {
             }
         };
         let actions = commands.iter().map(|command| (command.span, action(command))).collect();
-        Self { model: model.to_owned(), subject, start: None, actions }
+        Self {
+            model: model.to_owned(),
+            subject,
+            start: None,
+            input_invariants: Vec::new(),
+            actions,
+        }
     }
 
     pub fn for_asmetal(
@@ -97,7 +105,13 @@ impl Plan {
             }
         }
         let subject = Subject::Imported(translated.translation);
-        Ok(Self { model: path.to_owned(), subject, start: translated.start, actions })
+        Ok(Self {
+            model: path.to_owned(),
+            subject,
+            start: translated.start,
+            input_invariants: translated.input_invariants,
+            actions,
+        })
     }
 }
 

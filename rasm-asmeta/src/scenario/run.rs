@@ -47,6 +47,9 @@ pub fn run(
         run.act(*span, action).map_err(|stop| stop.at(*span))?;
     }
     run.check_invariants()?;
+    if let Some((span, _)) = plan.actions.last() {
+        run.check_last_state(&plan.input_invariants).map_err(|stop| stop.at(*span))?;
+    }
     Ok(run.machine)
 }
 
@@ -146,6 +149,24 @@ impl<'a> Run<'a> {
         for (span, claim) in self.invariants.clone() {
             self.check(claim, FailureKind::Invariant, "this invariant fails")
                 .map_err(|stop| stop.at(span))?;
+        }
+        Ok(())
+    }
+
+    /// A step checks the model's `invariants` in the state that it starts from, which leaves the last.
+    /// One whose inputs have no values is not known to fail.
+    fn check_last_state(&mut self, invariants: &[(String, String)]) -> Result<(), Stop> {
+        if self.start.is_some() {
+            return Ok(());
+        }
+        for (name, claim) in invariants {
+            if self.machine.eval(claim).is_ok_and(|truth| truth == Value::Bool(false)) {
+                self.check(
+                    claim,
+                    FailureKind::Invariant,
+                    &format!("the invariant `{name}` fails"),
+                )?;
+            }
         }
         Ok(())
     }

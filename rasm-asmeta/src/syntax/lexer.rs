@@ -73,7 +73,12 @@ fn measure(text: &str, follows_import: bool) -> Result<(Kind, usize), &'static s
             let has_fraction = matches!(text.as_bytes()[whole..], [b'.', b'0'..=b'9', ..]);
             (Kind::Number, if has_fraction { run(whole + 1, in_word) } else { whole })
         }
-        _ if in_word(first) => (Kind::Word, run(0, in_word)),
+        _ if in_word(first) => {
+            let word = run(0, in_word);
+            // `Ticket!1` is the name of an element that an `extend` has made.
+            let is_numbered = matches!(text.as_bytes()[word..], [b'!', b'0'..=b'9', ..]);
+            (Kind::Word, if is_numbered { run(word + 1, in_word) } else { word })
+        }
         _ if LONG_SIGNS.iter().any(|sign| text.starts_with(sign)) => (Kind::Sign, 2),
         _ => (Kind::Sign, first.len_utf8()),
     })

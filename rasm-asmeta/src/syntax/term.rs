@@ -96,7 +96,7 @@ impl Parser<'_> {
             }
             (_, "<") => self.collection(Collection::Bag, ">")?,
             _ if !self.at_name() => return Err(self.expected("a term")),
-            (_, word) if word.starts_with(char::is_uppercase) => {
+            (_, word) if word.starts_with(char::is_uppercase) && !word.contains('!') => {
                 TermKind::Capitalised(self.domain()?)
             }
             _ if self.ahead(1).text == "." => {

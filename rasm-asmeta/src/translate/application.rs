@@ -2,21 +2,21 @@
 
 use rasm_syntax::Span;
 
-use super::Translator;
 use super::code::{Code, applied};
 use super::scope::SELF;
+use super::{Translator, literal};
 use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
 use crate::model::effects::{Fact, Source};
 use crate::model::resolve::Match;
 use crate::model::signature::{AGENT, Entity, FunctionId};
 use crate::model::types::{DOUBTFUL, Type};
-use crate::syntax::ast::{Name, Term, TermKind};
+use crate::syntax::ast::{FunctionKind, Name, Term, TermKind};
 
 /// What an update may be of.
 #[derive(Clone)]
 pub struct Location {
-    /// `None` for the `result` of the standard library.
+    /// `None` for the `result` of the standard library, and for a `let` variable.
     pub(super) id: Option<FunctionId>,
     pub function: String,
     pub arguments: Vec<String>,
@@ -32,6 +32,9 @@ impl Translator<'_> {
         {
             return self.lookup(pairs, key);
         }
+        if let Some((domain, number)) = name.text.split_once('!') {
+            return self.new_element(domain, number, name.span);
+        }
         let arguments = self.terms(terms)?;
         let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
         let declared = self.signature.overload(self.scope.module, name, &types);
@@ -42,6 +45,7 @@ impl Translator<'_> {
         }
         match declared.map(|found| self.settled(found, name)) {
             Some(Entity::Function(function)) => {
+                self.notice_strays(function, terms);
                 self.declared_application(function, arguments, name)
             }
             Some(_) => {
@@ -52,7 +56,7 @@ impl Translator<'_> {
     }
 
     /// The entity that was `found`, with a notice if the author may have meant another.
-    fn settled(&mut self, found: Match, name: &Name) -> Entity {
+    pub(super) fn settled(&mut self, found: Match, name: &Name) -> Entity {
         if let Some(rival) = found.rival {
             let [taken, other] = [found.entity, rival]
                 .map(|it| self.signature.written(self.signature.parameters(it)));
@@ -88,6 +92,54 @@ impl Translator<'_> {
         }
         let text = applied(&self.names[Entity::Function(id)], arguments.iter().map(|it| &*it.text));
         Ok(Code::atom(text, function.result.clone()))
+    }
+
+    /// Notes each argument at which a dynamic function plainly has a location only in Asmeta.
+    fn notice_strays(&mut self, id: FunctionId, arguments: &[Term]) {
+        let function = &self.signature.functions[id];
+        if !function.is_dynamic() || arguments.len() != function.parameters.len() {
+            return;
+        }
+        let name = &function.declaration.name.text;
+        for (argument, domain) in arguments.iter().zip(&function.parameters) {
+            let interval =
+                self.interval_of(domain).and_then(|id| self.signature.domains[id].definition);
+            let value = self.fixed_value(argument);
+            let outside = interval.zip(value).and_then(|((_, set), value)| {
+                literal::outcomes(value)
+                    .into_iter()
+                    .find(|&number| literal::lacks(&set.body, number))
+            });
+            let place = match (value.map(|value| &value.kind), outside) {
+                (None | Some(TermKind::Undef), _) => "at `undef`".to_owned(),
+                (_, Some(number)) => {
+                    format!("at {number}, outside {}", self.signature.written([domain]))
+                }
+                _ => continue,
+            };
+            let message = format!(
+                "this reads `{name}` {place}, which gives `undef`; in Asmeta it is a location like any other"
+            );
+            self.notice(argument.span, message);
+        }
+    }
+
+    /// The definition of `term` if it names a function that never changes, `None` if that function
+    /// has no value, and else `term` itself.
+    fn fixed_value<'t>(&'t self, term: &'t Term) -> Option<&'t Term> {
+        if let TermKind::Apply(name, arguments) = &term.kind
+            && arguments.is_empty()
+            && let Some(Entity::Function(id)) = self.signature.named(self.scope.module, name)
+        {
+            let function = &self.signature.functions[id];
+            let is_controlled = function.declaration.kind == FunctionKind::Controlled;
+            if function.has_body()
+                || is_controlled && !self.effects.may_change.contains(&*name.text)
+            {
+                return function.definition.map(|(_, definition)| &definition.body);
+            }
+        }
+        Some(term)
     }
 
     /// Whether the function depends on `self`, which is then its first parameter.

@@ -50,16 +50,14 @@ impl Translator<'_> {
         let arguments = self.terms(terms)?;
         let types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
         let rule = self.find_rule(self.scope.module, name, &types)?;
+        if let Some(found) = self.signature.overload(self.scope.module, name, &types) {
+            self.settled(found, name);
+        }
         self.call_of(rule, if is_macro { terms } else { &[] }, arguments, name.span)
     }
 
     fn find_rule(&self, viewer: ModuleId, name: &Name, types: &[Type]) -> Outcome<RuleId> {
         match self.signature.overload(viewer, name, types) {
-            Some(Match { rival: Some(_), .. }) => {
-                let message =
-                    format!("`{}` is ambiguous: several rules fit these arguments", name.text);
-                Err(RefusalKind::Name.at(name.span, message))
-            }
             Some(Match { entity: Entity::Rule(rule), .. })
                 if self.signature.rules[rule].parameters.len() == types.len() =>
             {

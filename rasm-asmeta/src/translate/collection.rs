@@ -110,14 +110,20 @@ pub fn enclosed(kind: Collection, inside: &str, element: Type) -> Code {
     Code::atom(text, element.collected(kind))
 }
 
-/// The elements of an interval of reals. Asmeta adds the stride again and again, rounding each time.
+/// The elements of an interval of reals. Asmeta adds the stride in decimal, so each element is
+/// rounded to as many places as the literals have.
 fn summed(literals: [&str; 3]) -> Option<Vec<String>> {
     const MOST: usize = 10_000;
     let [first, last, stride] =
         literals.map(|text| text.parse().ok().filter(|it: &f64| it.is_finite()));
-    let (last, stride) = (last?, stride?);
-    let elements = std::iter::successors(Some(first?), |element| Some(element + stride));
-    let elements: Vec<_> =
-        elements.take_while(|&it| it <= last).take(MOST + 1).map(|it| format!("{it:?}")).collect();
+    let [first, last, stride] = [first?, last?, stride?];
+    let places_of =
+        |number: f64| number.to_string().split_once('.').map_or(0, |(_, all)| all.len());
+    let places = places_of(first).max(places_of(stride));
+    let nth =
+        |index: usize| format!("{:.places$}", first + index as f64 * stride).parse::<f64>().ok();
+    let elements = (0..=MOST).map_while(nth).take_while(|&element| element <= last);
+    // Adding zero turns -0.0 into 0.0.
+    let elements: Vec<_> = elements.map(|element| format!("{:?}", element + 0.0)).collect();
     (elements.len() <= MOST).then_some(elements)
 }

@@ -3,7 +3,7 @@
 //! Each function here gives `None` for arguments that it does not take.
 
 use super::Translator;
-use super::code::Code;
+use super::code::{Code, Level};
 use super::collection::enclosed;
 use crate::model::types::Type;
 use crate::syntax::ast::Collection::{self, Bag, Sequence, Set};
@@ -86,11 +86,22 @@ impl Translator<'_> {
             // Nothing is in an undefined collection.
             ("contains", _, [x]) => x.test("in", all).test("=", &Code::atom("true", Type::Boolean)),
             ("notin", _, [x]) => x.test("in", all).negated(),
-            ("count", _, [x]) => self.builtin("count", &[all, x], Type::Natural),
-            ("including", Set | Bag, [x]) => self.builtin("insert", &[all, x], with(self, x)),
-            ("excluding", Set, [x]) => self.builtin("remove", &[all, x], same),
+            ("count", _, [x]) => {
+                self.builtin(either(x, "count", "occurrences"), &[all, x], Type::Natural)
+            }
+            ("including", Set, [x]) => {
+                self.builtin(either(x, "insert", "set_with"), &[all, x], with(self, x))
+            }
+            ("including", Bag, [x]) => {
+                self.builtin(either(x, "insert", "bag_with"), &[all, x], with(self, x))
+            }
+            ("excluding", Set, [x]) => {
+                self.builtin(either(x, "remove", "set_without"), &[all, x], same)
+            }
             ("excluding", Sequence, [x]) => self.builtin("without_first", &[all, x], same),
-            ("append", Sequence, [x]) => self.builtin("append", &[all, x], with(self, x)),
+            ("append", Sequence, [x]) => {
+                self.builtin(either(x, "append", "appended"), &[all, x], with(self, x))
+            }
             ("at", Sequence, [index]) => self.builtin("at", &[all, index], element),
             ("indexOf", Sequence, [x]) => self.builtin("index_of", &[all, x], Type::Integer),
             ("subSequence", Sequence, [from, to]) => self.builtin("slice", &[all, from, to], same),
@@ -142,4 +153,12 @@ impl Translator<'_> {
             _ => return None,
         })
     }
+}
+
+/// The `background` function, which gives `undef` for an `element` that is `undef`, if that plainly
+/// is not. Otherwise the `helper` that does as Asmeta does.
+fn either(element: &Code, background: &'static str, helper: &'static str) -> &'static str {
+    let starts_literal = |first: char| first.is_ascii_digit() || first == '"';
+    let is_literal = element.level == Level::Atom && element.text.starts_with(starts_literal);
+    if is_literal { background } else { helper }
 }

@@ -79,7 +79,13 @@ impl Translator<'_> {
             let parameter = t.parameter(SELF, &Type::Declared(AGENT));
             let mut cases = Vec::new();
             for (domain, span, call) in programs {
-                let guard = t.agent(span).test("in", &t.elements(&domain, span)?);
+                let agent = t.agent(span);
+                let mut guard = agent.test("in", &t.elements(&domain, span)?);
+                if let (Some(newcomers), Type::Declared(id)) = (&t.local_state.newcomers, &domain) {
+                    let name = Code::atom(format!("#{}", &t.names[Entity::Domain(*id)]), Type::Any);
+                    let is_new = name.test("in", &Code::applied(newcomers, &[&agent], Type::Any));
+                    guard = guard.test("or", &is_new.test("=", &Code::atom("true", Type::Boolean)));
+                }
                 cases.push((guard, t.rule_text(call)?.trim_end().to_owned()));
             }
             page.open(&format!("rule {}({parameter}) =", t.names.own("program")));

@@ -130,6 +130,34 @@ impl Translator<'_> {
         }
     }
 
+    /// `Ticket!2`, as Asmeta names the second element that `extend Ticket` has made. The reserve
+    /// ascends, so that is its place among those that are neither constants nor of a subdomain.
+    pub(super) fn new_element(&mut self, domain: &str, number: &str, span: Span) -> Outcome<Code> {
+        let domains = &self.signature.domains;
+        let mut growing: Vec<DomainId> = self.effects.growing.iter().copied().collect();
+        growing.sort_unstable();
+        let is_named = |id: &&DomainId| {
+            let own = &domains[**id].name.text;
+            own.eq_ignore_ascii_case(domain) && own.get(1..) == domain.get(1..)
+        };
+        let position = number.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        let Some((&id, position)) = growing.iter().find(is_named).zip(position) else {
+            let message = format!("`{domain}!{number}` is no element that an `extend` makes");
+            return Err(RefusalKind::Name.at(span, message));
+        };
+        let ty = Type::Declared(id);
+        let constants = domains[id].elements.iter().map(|&it| &self.names[Entity::Function(it)]);
+        let constants = enclosed(Collection::Set, &listed(constants), ty.clone());
+        let all = self.elements(&ty, span)?;
+        let mut own = self.builtin("difference", &[&all, &constants], Type::Any);
+        for subdomain in growing.into_iter().filter(|&it| domains[it].parent.as_ref() == Some(&ty))
+        {
+            let others = self.elements(&Type::Declared(subdomain), span)?;
+            own = self.builtin("difference", &[&own, &others], Type::Any);
+        }
+        Ok(self.builtin("at", &[&own, &Code::int(position)], ty))
+    }
+
     /// A variable for each of `types`, new unless it is `given`, and the text `x in A, y in B`.
     pub(super) fn enumeration(
         &mut self,
@@ -168,7 +196,7 @@ impl Translator<'_> {
         }
     }
 
-    fn interval_of(&self, ty: &Type) -> Option<DomainId> {
+    pub(super) fn interval_of(&self, ty: &Type) -> Option<DomainId> {
         self.signature.lineage(ty).into_iter().find(|&domain| self.is_interval(domain))
     }
 

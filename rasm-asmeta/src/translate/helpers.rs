@@ -32,6 +32,34 @@ const imod(a: Int?, b: Int?): Int? =
 const rtoi(x: Float?): Int? = if (x < 0.0) = true then ceil(x) else floor(x) endif",
     ),
     (
+        "appended",
+        &["append", "concat"],
+        "// Unlike `append`, this takes `undef` for an element like any other.
+const appended(list, x) = if x = undef then concat(list, [undef]) else append(list, x) endif",
+    ),
+    (
+        "set_with",
+        &["insert", "union"],
+        "const set_with(set, x) = if x = undef then union(set, {undef}) else insert(set, x) endif",
+    ),
+    (
+        "bag_with",
+        &["insert", "union"],
+        "const bag_with(bag, x) = if x = undef then union(bag, {|undef|}) else insert(bag, x) endif",
+    ),
+    (
+        "set_without",
+        &["difference", "remove"],
+        "const set_without(set, x) = if x = undef then difference(set, {undef}) else remove(set, x) endif",
+    ),
+    (
+        "occurrences",
+        &["count", "size", "to_list"],
+        "const occurrences(all, x): Int? =
+    if x = undef and all != undef then size([1 for y in to_list(all) with y = undef])
+    else count(all, x) endif",
+    ),
+    (
         "text_of",
         &["string"],
         "const text_of(x): String = if x = undef then \"undef\" else string(x) endif",
@@ -70,12 +98,12 @@ const index_of(list, x): Int? =
     ("tail_of", &["size", "slice"], "const tail_of(list) = slice(list, 1, size(list))"),
     (
         "subsets",
-        &["at", "insert", "remove", "size", "union"],
+        &["at", "set_with", "set_without", "size", "union"],
         "const subsets(set) =
     if size(set) = 0 then {{}}
     else
-        let x = at(set, 0), others = subsets(remove(set, x)) in
-        union(others, {insert(other, x) for other in others})
+        let x = at(set, 0), others = subsets(set_without(set, x)) in
+        union(others, {set_with(other, x) for other in others})
     endif",
     ),
     (

@@ -48,9 +48,12 @@ impl Translator<'_> {
             .try_for_each(|id| self.write_codomain_check(&mut ending, id))?;
         ending.space();
         self.write_start(&mut ending)?;
+        // The programs ask for rules, and only those rules tell whether a new agent is ever run.
         let programs = self.programs()?;
         let main = self.main_rule(&input_checks)?;
         let rules = self.write_instances()?;
+        let programs =
+            if self.local_state.newcomers.is_some() { self.programs()? } else { programs };
 
         let (mut page, own) = (Page::default(), &model.modules[model.main()]);
         page.comments_above(&own.comments);
@@ -95,6 +98,7 @@ impl Translator<'_> {
                 self.write_domain(page, id)?;
             }
         }
+        self.write_local_state(page);
         if self.uses_result {
             page.line(&format!("controlled {}", self.names.own("result")));
         }
@@ -149,6 +153,7 @@ impl Translator<'_> {
             let record = self.names.fresh(&format!("{name}_held"));
             page.line(&format!("controlled {record}: Bool? = true"));
             page.line(&format!("invariant {name}: {record}"));
+            self.input_invariants.push((name, claim.text.clone()));
             return Some(format!("{record} := {}", claim.text));
         }
         if let Some(deferred) = &self.start.deferred {

@@ -13,6 +13,7 @@ mod helpers;
 mod initial;
 mod library;
 mod literal;
+mod local;
 mod machine;
 mod names;
 mod page;
@@ -33,6 +34,7 @@ use crate::{Notice, RefusalKind, Translation};
 pub use application::Location;
 use call::Instances;
 use initial::Start;
+use local::LocalState;
 use names::Names;
 use scope::Scope;
 
@@ -48,6 +50,9 @@ pub struct Translator<'m> {
     scope: Scope,
     start: Start,
     instances: Instances,
+    local_state: LocalState,
+    /// The invariants that read an input, each with its name.
+    input_invariants: Vec<(String, String)>,
     quoted_rules: Vec<RuleId>,
     /// The background functions and the helpers that the text calls.
     needed: BTreeSet<&'static str>,
@@ -75,6 +80,8 @@ pub struct Translated<T> {
     pub choices: Vec<Choice>,
     /// The rule that completes the initial state once the inputs are set, if any does.
     pub start: Option<String>,
+    /// The invariants that read an input, each with its name. A step checks them as it starts.
+    pub input_invariants: Vec<(String, String)>,
 }
 
 /// Translates `model`, and whatever `extra` translates in its scope: terms, and `extra_rules`.
@@ -99,16 +106,20 @@ pub fn translate<'m, T>(
             reserved.append(&mut translator.needed);
             continue;
         }
-        let Translator { mut notices, choices, start, .. } = translator;
+        let Translator { mut notices, choices, start, input_invariants, .. } = translator;
         notices.sort();
         notices.dedup();
         let located = |(span, message)| Some(Notice { position: sources.locate(span)?, message });
-        let translation =
-            Translation { source, notices: notices.into_iter().filter_map(located).collect() };
+        let translation = Translation {
+            source,
+            notices: notices.into_iter().filter_map(located).collect(),
+            files: sources.names().map(Into::into).collect(),
+        };
         return Ok(Translated {
             translation,
             extra,
             choices,
+            input_invariants,
             start: start.deferred.map(|it| it.rule),
         });
     }
@@ -129,6 +140,8 @@ impl<'m> Translator<'m> {
             scope: Scope::new(signature.model.main()),
             start: Start::default(),
             instances: Instances::default(),
+            local_state: LocalState::default(),
+            input_invariants: Vec::new(),
             quoted_rules: Vec::new(),
             needed: BTreeSet::new(),
             temporal: HashSet::new(),

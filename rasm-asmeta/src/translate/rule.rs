@@ -7,7 +7,7 @@ use super::page::Page;
 use super::{Choice, Location, Translator};
 use crate::RefusalKind;
 use crate::error::{Outcome, unsupported};
-use crate::model::signature::Entity;
+use crate::model::signature::{AGENT, Entity};
 use crate::model::types::Type;
 use crate::syntax::ast::{Bindings, Branches, DomainTerm, Name, Rule, RuleKind, Term};
 
@@ -60,11 +60,7 @@ impl Translator<'_> {
                 }
                 page.close("endchoose");
             }
-            RuleKind::Let(values, body) => {
-                page.open(&format!("let {} in", self.local_values(values)?.join(", ")));
-                self.rule(page, body)?;
-                page.close("");
-            }
+            RuleKind::Let(values, body) => self.let_rule(page, values, body)?,
             RuleKind::While(guard, body) => {
                 page.open(&format!("while {} do", self.condition(guard)?.text));
                 self.block(page, body)?;
@@ -204,8 +200,23 @@ impl Translator<'_> {
         let names: Vec<String> =
             variables.iter().map(|it| self.bind(&it.text, ty.clone())).collect();
         let imports: String = names.iter().map(|name| format!("import {name} do ")).collect();
-        page.open(&format!("{imports}par"));
-        for name in names {
+        // The domain has its new agent only after the step, and `program` has to know it now.
+        let is_run =
+            self.signature.lineage(&ty).contains(&AGENT) && self.effects.runs_program(body);
+        if is_run {
+            page.open(&format!("{imports}seq"));
+            let record = self.newcomers();
+            let domains = self.signature.lineage(&ty);
+            let domains: Vec<_> =
+                domains.iter().map(|&it| format!("#{}", &self.names[Entity::Domain(it)])).collect();
+            for name in &names {
+                page.line(&format!("{record}({name}) := {{{}}}", domains.join(", ")));
+            }
+            page.open("par");
+        } else {
+            page.open(&format!("{imports}par"));
+        }
+        for name in &names {
             let insertion = self.builtin("insert", &[&Code::atom(name, Type::Any)], Type::Any).text;
             for domain in self.signature.lineage(&ty) {
                 page.line(&format!("{} <<= {insertion}", &self.names[Entity::Domain(domain)]));
@@ -213,6 +224,11 @@ impl Translator<'_> {
         }
         self.block(page, body)?;
         page.close("endpar");
+        if is_run {
+            let record = self.newcomers();
+            names.iter().for_each(|name| page.line(&format!("{record}({name}) := undef")));
+            page.close("endseq");
+        }
         Ok(())
     }
 

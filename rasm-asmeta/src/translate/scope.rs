@@ -62,6 +62,10 @@ impl Scope {
         self.history.push(Addition::Variable(written.to_owned()));
     }
 
+    pub fn has_local(&self, name: &str) -> bool {
+        self.locals.contains(name)
+    }
+
     pub fn add_local(&mut self, name: &str) {
         self.locals.insert(name.to_owned());
         self.history.push(Addition::Local(name.to_owned()));

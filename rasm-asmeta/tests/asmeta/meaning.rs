@@ -3,7 +3,7 @@
 use rasm_runtime::Machine;
 use rasm_semantics::FaultKind;
 
-use crate::support::{ENGINES, assert_after, machine};
+use crate::support::{ENGINES, assert_after, import, machine, model};
 
 #[track_caller]
 fn assert_fault(machine: &Machine, step: u64, kind: FaultKind) {
@@ -198,4 +198,94 @@ fn names_that_rasm_needs_give_way_and_others_stay() {
          endpar endlet endlet",
     );
     assert_after(&machine, 1, "(size_, count, pgm_, x)", "(1, DO_, 2, 3)");
+}
+
+#[test]
+fn collections_take_undef_for_an_element() {
+    let machine = machine(
+        "controlled u: Integer controlled all: Prod(Seq(Integer), Powerset(Integer), Bag(Integer))
+         controlled rest: Powerset(Integer) controlled n: Natural",
+        "main rule r_main = par
+             all := (append([1], u), including({1}, u), including(<1>, u))
+             rest := excluding({1, u}, u)
+             n := count([u, 1, u], u)
+         endpar",
+    );
+    assert_after(&machine, 1, "(all, rest, n)", "(([1, undef], {undef, 1}, {|undef, 1|}), {1}, 2)");
+}
+
+#[test]
+fn an_interval_of_reals_is_counted_in_decimal() {
+    let machine = machine(
+        "controlled a: Seq(Real) controlled b: Powerset(Real)",
+        "main rule r_main = par a := [-0.3 : 0.3, 0.1] b := {0.6 : 0.95, 0.1} endpar",
+    );
+    assert_after(
+        &machine,
+        1,
+        "(a, b)",
+        "([-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3], {0.6, 0.7, 0.8, 0.9})",
+    );
+}
+
+#[test]
+fn of_rules_that_fit_equally_well_the_first_runs() {
+    let machine = machine(
+        "domain Low subsetof Integer domain High subsetof Integer controlled n: Integer",
+        "domain Low = {1 : 3} domain High = {4 : 6}
+         rule r_set($x in Low) = n := 10
+         rule r_set($x in High) = n := 20
+         main rule r_main = r_set[2]",
+    );
+    assert_after(&machine, 1, "n", "10");
+}
+
+#[test]
+fn each_run_of_a_let_updates_its_own_variable() {
+    let machine = machine(
+        "controlled total: Integer -> Integer",
+        "rule r_double($v in Integer) = $v := 2 * $v
+         main rule r_main = forall $i in {1 : 3} do
+             let ($t = $i) in seq r_double[$t] $t := $t + 1 total($i) := $t endseq endlet",
+    );
+    assert_after(&machine, 2, "[total(i) for i in 1..=3]", "[3, 5, 7]");
+}
+
+#[test]
+fn a_new_agent_runs_the_program_of_its_domain_at_once() {
+    let machine = machine(
+        "dynamic domain Cat subsetof Agent dynamic domain Dog subsetof Agent
+         controlled says: Agent -> String",
+        r#"rule r_purr = says(self) := "purr"
+           rule r_bark = says(self) := "bark"
+           rule r_start($a in Agent) = program($a)
+           main rule r_main = par extend Cat with $c do r_start[$c] extend Dog with $d do r_start[$d] endpar
+           default init s: agent Cat: r_purr[] agent Dog: r_bark[]"#,
+    );
+    assert_after(
+        &machine,
+        2,
+        "([says(c) for c in Cat], size(Dog), says(at(Dog, 1)))",
+        r#"(["purr", "purr"], 2, "bark")"#,
+    );
+}
+
+#[test]
+fn a_read_that_plainly_has_no_location_gets_a_notice() {
+    let signature = "domain Slot subsetof Integer controlled f: Slot -> Integer
+         controlled never: Slot controlled n: Integer static far: Integer";
+    for (argument, words) in [
+        ("undef", "at `undef`"),
+        ("never", "at `undef`"),
+        ("0", "at 0, outside Slot"),
+        ("far", "at 9"),
+        ("n", ""),
+    ] {
+        let rest = format!(
+            "domain Slot = {{1 : 3}} function far = 9 main rule r_main = n := f({argument})"
+        );
+        let notices = import(&model(signature, &rest)).unwrap().notices;
+        assert_eq!(notices.len(), usize::from(!words.is_empty()), "{argument}");
+        assert!(notices.iter().all(|notice| notice.message.contains(words)), "{notices:?}");
+    }
 }

@@ -20,7 +20,7 @@ fn rules() {
         ("whilerec b do skip", Unsupported, "`whilerec`"),
         ("choose $x in Integer do skip", Unsupported, "infinite domain Integer"),
         ("extend Open with $x do skip", Unsupported, "not abstract"),
-        ("let ($x = n) in $x := 1 endlet", Unsupported, "`$x`"),
+        ("forall $x in {1} do $x := 1", Unsupported, "`$x`"),
         (r#"n := toInteger("1")"#, Unsupported, "`toInteger`"),
         (r#"b := contains("ab", "a")"#, Unsupported, "on strings"),
         ("n := pre(n)", Unsupported, "`pre`"),

@@ -27,7 +27,7 @@ fn assert_all_pass(folder: &Path, count: usize) {
 
 #[test]
 fn those_beside_the_models_pass() {
-    assert_all_pass(&in_models(""), 6);
+    assert_all_pass(&in_models(""), 10);
 }
 
 #[test]
@@ -120,4 +120,32 @@ fn a_pick_leaves_the_program_as_it_was() {
         run(&scenario("dice.rasm", commands).unwrap(), ENGINES[0]).unwrap().pgm().clone()
     };
     assert_eq!(pgm("pick $face := 1; step"), pgm(""));
+}
+
+#[test]
+fn the_last_state_keeps_the_invariants_that_read_inputs() {
+    let outcome = |commands| run(&scenario("inv2.asm", commands).unwrap(), Engine::Interpret);
+    outcome("set m := 2; step").unwrap();
+    outcome("check n = 0;").unwrap();
+    let failure = outcome("set m := 2; step step").unwrap_err();
+    assert_eq!(failure.kind(), FailureKind::Invariant);
+    assert!(failure.to_string().contains("`inv_small` fails after step 2"), "{failure}");
+}
+
+#[test]
+fn new_elements_have_the_names_that_asmeta_gives_them() {
+    let commands =
+        "step step set seat(ticket!2) := 3; check seat(Ticket!1) = 12 and seat(Ticket!2) = 3;";
+    run(&scenario("extendedElementName.asm", commands).unwrap(), Engine::Interpret).unwrap();
+    assert_eq!(
+        scenario("extendedElementName.asm", "check isDef(Seat!1);").err().unwrap().kind(),
+        RefusalKind::Name
+    );
+}
+
+#[test]
+fn a_block_of_another_scenario_may_be_named_with_a_point() {
+    let commands = "execblock twoSteps.both; begin own step end execblock s.own; check n = 4;";
+    let commands = format!("set m := 9; {commands}");
+    run(&scenario("inv2.asm", &commands).unwrap(), Engine::Interpret).unwrap();
 }
