@@ -7,11 +7,15 @@ mod abi;
 mod bounds;
 mod call;
 mod kernel;
+mod libcalls;
 mod memory;
 mod module;
 mod operation;
+mod processor;
 mod routine;
 mod trampoline;
 
 pub use abi::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP, Slots};
-pub use module::{Error, Module, listing};
+pub use module::{Error, Module, cross_compile, listing};
+pub use processor::Processor;
+pub use target_lexicon::Triple;

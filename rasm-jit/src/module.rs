@@ -1,17 +1,17 @@
 //! Executable memory, and the handle that frees it.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::Mutex;
 
-use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::FinalizedRelocTarget;
+use cranelift_codegen::ir::{ExternalName, LibCall};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module as _, ModuleError, default_libcall_names};
+use cranelift_module::{FuncId, Module as _, ModuleError};
 use rasm_plan::Unit;
 use rasm_plan::ir::Routine;
 
 use crate::routine::{Target, signature, translate};
-use crate::{ObjectLayout, Slots};
+use crate::{ObjectLayout, Processor, Slots, libcalls};
 
 /// The native code of some units. Dropping it frees the code.
 pub struct Module {
@@ -36,14 +36,16 @@ pub enum Error {
 }
 
 impl Module {
-    /// Compiles `units`, and gives each of their arrays one of the `slots` unless it has one. If `verify` is set, Cranelift first checks what it is given.
+    /// Compiles `units`, and gives each of their arrays one of the `slots` unless it has one.
+    ///
+    /// The code can run only if the host has all that `processor` has.
     pub fn compile(
         units: &[Unit],
         slots: &mut Slots,
         objects: ObjectLayout,
-        verify: bool,
+        processor: &Processor,
     ) -> Result<Self, Error> {
-        let code = new_module(verify)?;
+        let code = new_module(processor);
         // Made first, so that a failure frees what has been allocated.
         let mut module = Self { code: Mutex::new(Some(code)), addresses: Vec::new() };
         if let Ok(Some(code)) = module.code.get_mut() {
@@ -92,13 +94,14 @@ fn define(
             scratch,
         );
         code.define_function(id, context)?;
+        check_libcalls(context)?;
     }
     Ok(locals)
 }
 
 /// What Cranelift is given for each routine of `unit`, as text.
 pub fn listing(unit: &Unit, slots: &mut Slots, objects: ObjectLayout) -> Result<String, Error> {
-    let mut code = new_module(false)?;
+    let mut code = new_module(&Processor::host(false)?);
     let locals = declare(&mut code, unit)?;
     let trampoline = crate::trampoline::address()?;
     let list = |routine: &Routine| {
@@ -110,34 +113,50 @@ pub fn listing(unit: &Unit, slots: &mut Slots, objects: ObjectLayout) -> Result<
     Ok(unit.routines.iter().map(list).collect())
 }
 
-pub(crate) fn new_module(verify: bool) -> Result<JITModule, Error> {
-    Ok(JITModule::new(JITBuilder::with_isa(isa(verify)?, default_libcall_names())))
+/// Compiles `unit` for any processor, and gives the size of its code, which is not kept.
+pub fn cross_compile(
+    unit: &Unit,
+    slots: &mut Slots,
+    objects: ObjectLayout,
+    processor: &Processor,
+) -> Result<usize, Error> {
+    let mut code = new_module(processor);
+    let locals = declare(&mut code, unit)?;
+    let trampoline = crate::trampoline::address()?;
+    let mut bytes = 0;
+    for routine in &unit.routines {
+        let mut context = code.make_context();
+        let target = Target { module: &mut code, locals: &locals, slots, objects, trampoline };
+        translate(routine, target, &mut context.func, &mut FunctionBuilderContext::new());
+        let compiled = context.compile(&*processor.0, &mut Default::default());
+        bytes += compiled
+            .map_err(|error| Error::Compile(format!("{:?}", error.inner)))?
+            .code_buffer()
+            .len();
+        check_libcalls(&context)?;
+    }
+    Ok(bytes)
 }
 
-fn isa(verify: bool) -> Result<OwnedTargetIsa, Error> {
-    static ISAS: [OnceLock<Result<OwnedTargetIsa, String>>; 2] = [const { OnceLock::new() }; 2];
-    let make = || {
-        let mut flags = settings::builder();
-        for (name, value) in [
-            ("opt_level", "speed"),
-            ("enable_verifier", if verify { "true" } else { "false" }),
-            ("enable_probestack", "true"),
-            ("probestack_strategy", "inline"),
-            ("unwind_info", "false"),
-            // Calls go to absolute addresses, since nothing keeps two pieces of code close together.
-            ("use_colocated_libcalls", "false"),
-            ("is_pic", "false"),
-        ] {
-            flags.set(name, value).map_err(|error| error.to_string())?;
+/// Fails if the compiled function calls one that is not supplied, at which linking would panic.
+fn check_libcalls(context: &cranelift_codegen::Context) -> Result<(), Error> {
+    for relocation in context.compiled_code().iter().flat_map(|code| code.buffer.relocs()) {
+        // The shuffle is there whenever the code is for the host.
+        if let FinalizedRelocTarget::ExternalName(ExternalName::LibCall(libcall)) =
+            relocation.target
+            && libcall != LibCall::X86Pshufb
+            && libcalls::address(libcall).is_none()
+        {
+            return Err(Error::Compile(format!("it needs the function {libcall}")));
         }
-        if cfg!(not(all(target_pointer_width = "64", target_endian = "little"))) {
-            return Err("it is not 64-bit and little-endian".to_owned());
-        }
-        cranelift_native::builder()?
-            .finish(settings::Flags::new(flags))
-            .map_err(|error| error.to_string())
-    };
-    ISAS[usize::from(verify)].get_or_init(make).clone().map_err(Error::Processor)
+    }
+    Ok(())
+}
+
+pub(crate) fn new_module(processor: &Processor) -> JITModule {
+    let mut builder = JITBuilder::with_isa(processor.0.clone(), Box::new(libcalls::name));
+    builder.symbol_lookup_fn(Box::new(libcalls::by_name));
+    JITModule::new(builder)
 }
 
 impl From<ModuleError> for Error {

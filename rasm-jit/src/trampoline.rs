@@ -11,9 +11,8 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::Module;
 
-use crate::Error;
 use crate::module::new_module;
-use crate::routine;
+use crate::{Error, Processor, routine};
 
 /// It takes the three arguments of a helper and then its address, and leaves the result in the
 /// first word that the second of those points to.
@@ -35,7 +34,7 @@ pub(crate) fn address() -> Result<usize, Error> {
 }
 
 fn compile() -> Result<usize, Error> {
-    let mut module = new_module(false)?;
+    let mut module = new_module(&Processor::host(false)?);
     let config = module.target_config();
     let mut context = module.make_context();
     context.func.signature = signature();

@@ -15,14 +15,16 @@ use proc_macro::TokenStream;
 use crate::refusal::Refusal;
 use crate::source::Source;
 
-/// Compiles a machine to a Rust type of the same name.
-///
-/// It takes the machine's text, as in `rasm! { machine Heater … }`, or the path of its file from the
-/// folder of `Cargo.toml`, as in `rasm!("specs/heater.rasm")`.
+/// What `rasm::rasm!` expands to: it passes on its own input, after `$crate`.
 #[proc_macro]
 pub fn rasm(input: TokenStream) -> TokenStream {
-    match Source::load(input) {
-        Ok(source) => generate::machine(&source).into(),
+    let mut tokens = input.into_iter().peekable();
+    let library = match tokens.next_if(|first| first.to_string() == "$crate") {
+        Some(path) => TokenStream::from(path).into(),
+        None => quote::quote!(::rasm),
+    };
+    match Source::load(tokens.collect()) {
+        Ok(source) => generate::machine(&source, &library).into(),
         Err(refusals) => refusals.iter().map(Refusal::to_compile_error).collect(),
     }
 }

@@ -25,11 +25,20 @@ enum Pending {
     Text(String, Span),
 }
 
+impl Pending {
+    fn span(&self) -> Span {
+        match self {
+            Self::Token(token) => token.span(),
+            Self::Text(_, span) => *span,
+        }
+    }
+}
+
 impl Listing {
     pub fn new(input: TokenStream) -> Self {
         let mut pending = Vec::new();
         schedule(input, &mut pending);
-        let first_line = Span::call_site().line().max(1);
+        let first_line = pending.last().map_or(1, |first| first.span().line().max(1));
         let (text, tokens) = (String::new(), Vec::new());
         let mut listing = Self { text, first_line, tokens, end: (first_line, 1), is_joint: false };
         while let Some(next) = pending.pop() {
@@ -110,10 +119,12 @@ fn schedule(tokens: TokenStream, pending: &mut Vec<Pending>) {
             [.., hash] if is_punct(hash, '#') => 1,
             _ => 0,
         };
-        if marks > 0 && is_doc_attribute(&token) {
+        if marks > 0
+            && let Some(attribute) = doc_attribute(&token)
+        {
             tokens.truncate(tokens.len() - marks);
-            let comment = token.span().source_text().filter(|text| text.starts_with('/'));
-            pending.extend(comment.map(|comment| Pending::Text(comment, token.span())));
+            let opening = if marks == 1 { "///" } else { "//!" };
+            pending.extend(comment(&attribute, token.span(), opening));
         } else {
             pending.push(Pending::Token(token));
         }
@@ -128,9 +139,32 @@ fn is_punct(token: &TokenTree, character: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if *punct == character)
 }
 
-/// Whether `token` is the `[doc = "…"]` that rustc makes of a doc comment.
-fn is_doc_attribute(token: &TokenTree) -> bool {
-    let TokenTree::Group(group) = token else { return false };
-    let first = group.stream().into_iter().next();
-    group.delimiter() == Delimiter::Bracket && first.is_some_and(|word| word.to_string() == "doc")
+/// The tokens within the `[doc = "…"]` that rustc makes of a doc comment, if `token` is one.
+fn doc_attribute(token: &TokenTree) -> Option<Vec<TokenTree>> {
+    let TokenTree::Group(group) = token else { return None };
+    let tokens = ungrouped(group.stream());
+    (group.delimiter() == Delimiter::Bracket && tokens.first()?.to_string() == "doc")
+        .then_some(tokens)
+}
+
+/// `tokens` without the invisible groups in which a `macro_rules!` passes on its arguments.
+fn ungrouped(tokens: TokenStream) -> Vec<TokenTree> {
+    let open = |token| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+            ungrouped(group.stream())
+        }
+        other => vec![other],
+    };
+    tokens.into_iter().flat_map(open).collect()
+}
+
+/// The doc comment for an `attribute`: as it was written, or else made of the attribute's text.
+fn comment(attribute: &[TokenTree], brackets: Span, opening: &str) -> Option<Pending> {
+    if let Some(written) = brackets.source_text().filter(|text| text.starts_with('/')) {
+        return Some(Pending::Text(written, brackets));
+    }
+    let [_, _, TokenTree::Literal(literal)] = attribute else { return None };
+    let text = litrs::StringLit::parse(literal.to_string()).ok()?;
+    let lines: Vec<_> = text.value().split('\n').map(|line| format!("{opening}{line}")).collect();
+    Some(Pending::Text(lines.join("\n"), literal.span()))
 }

@@ -1,12 +1,12 @@
 //! Reads, parses and checks the machine that the macro is given.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, io};
 
 use proc_macro::{Span, TokenStream};
 use rasm_semantics::Program;
 use rasm_syntax::{
-    Diagnostic, Document, Label, Limits, SourceId, Sources, Tree, Value, parse_machine_at,
+    Diagnostic, Disk, Document, Label, Limits, SourceId, Sources, Tree, Value, parse_machine_at,
     read_source,
 };
 
@@ -31,6 +31,8 @@ pub(crate) struct Text {
     pub file: Option<String>,
     /// The folder of the user's `Cargo.toml`, which all paths start from.
     pub folder: PathBuf,
+    /// Each path that a `use` came to, with the name of its file.
+    pub resolved: Vec<(String, String)>,
     listing: Listing,
 }
 
@@ -38,9 +40,10 @@ impl Source {
     pub fn load(input: TokenStream) -> Result<Self, Vec<Refusal>> {
         let limits = Limits::default();
         let mut text = Text::of(Listing::new(input)).map_err(|refusal| vec![refusal])?;
-        let mut read = |path: &str| read(&text.folder, path);
+        let mut disk = Disk::new(&text.folder, limits);
         let path = text.file.as_deref().unwrap_or_default();
-        let parsed = parse_machine_at(&mut text.sources, text.root, path, &mut read, &limits);
+        let parsed = parse_machine_at(&mut text.sources, text.root, path, &mut disk, &limits);
+        text.resolved = disk.into_resolved();
         let refusals =
             |all: Vec<Diagnostic>| all.iter().map(|d| text.refusal(d)).collect::<Vec<_>>();
         let document = parsed.map_err(refusals)?;
@@ -68,17 +71,18 @@ impl Text {
         let (file, mut sources) = (string_in(&listing), Sources::default());
         let first_line = if file.is_some() { 1 } else { listing.first_line as u32 };
         let root = match &file {
-            None => sources.add_embedded(&Span::call_site().file(), &listing.text, first_line),
+            None => sources.add_embedded(&listing.spans(0..0).0.file(), &listing.text, first_line),
             Some(path) => {
-                let text = read(&folder, path).map_err(|error| {
-                    let help = "help: the path is relative to the folder of `Cargo.toml`";
-                    let message = format!("cannot read `{path}`: {error}\n{help}");
-                    Refusal::at(listing.spans(0..0).0, message)
-                })?;
+                let text =
+                    read_source(&folder.join(path), &Limits::default()).map_err(|error| {
+                        let help = "help: the path is relative to the folder of `Cargo.toml`";
+                        let message = format!("cannot read `{path}`: {error}\n{help}");
+                        Refusal::at(listing.spans(0..0).0, message)
+                    })?;
                 sources.add(path, &text)
             }
         };
-        Ok(Self { sources, root, first_line, file, folder, listing })
+        Ok(Self { sources, root, first_line, file, folder, resolved: Vec::new(), listing })
     }
 
     /// The user's first and last token in `span`, unless that is in a file.
@@ -96,10 +100,6 @@ impl Text {
         let help = diagnostic.help.as_ref().map(|help| format!("\nhelp: {help}"));
         Refusal { first, last, message: diagnostic.message.clone() + &help.unwrap_or_default() }
     }
-}
-
-fn read(folder: &Path, path: &str) -> io::Result<String> {
-    read_source(&folder.join(path), &Limits::default())
 }
 
 fn string_in(listing: &Listing) -> Option<String> {

@@ -42,9 +42,9 @@ impl Views {
         );
         quote! {
             /// Reads controlled and monitored functions.
-            #[derive(Clone, Copy, Debug)]
+            #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
             pub struct #state<'a> {
-                pub(super) reader: ::rasm::__private::Reader<'a>,
+                pub(super) reader: __rasm::__private::Reader<'a>,
             }
 
             impl<'a> #state<'a> {
@@ -52,9 +52,9 @@ impl Views {
             }
 
             /// Sets monitored functions, for the steps to come.
-            #[derive(Debug)]
+            #[derive(::core::fmt::Debug)]
             pub struct #inputs<'a> {
-                pub(super) writer: ::rasm::__private::Writer<'a>,
+                pub(super) writer: __rasm::__private::Writer<'a>,
             }
 
             impl #inputs<'_> {
@@ -62,9 +62,9 @@ impl Views {
             }
 
             /// Evaluates derived functions and constants.
-            #[derive(Debug)]
+            #[derive(::core::fmt::Debug)]
             pub struct #derived<'a> {
-                pub(super) writer: ::rasm::__private::Writer<'a>,
+                pub(super) writer: __rasm::__private::Writer<'a>,
             }
 
             impl #derived<'_> {

@@ -5,8 +5,8 @@ use quote::quote;
 
 use crate::source::Source;
 
-/// A module `__rasm` with the static `EMBEDDED`. In it, no name of the user's is in scope.
-pub(super) fn module(source: &Source) -> TokenStream {
+/// A module `__rasm_embedded` with the static `EMBEDDED`. In it, no name of the user's is in scope.
+pub(super) fn module(source: &Source, library: &TokenStream) -> TokenStream {
     let Source { text, document, program, name: machine } = source;
     let text_of = |id| text.sources.text(id).unwrap_or_default();
     let (name, own) = (text.sources.name(text.root).unwrap_or_default(), text_of(text.root));
@@ -16,12 +16,13 @@ pub(super) fn module(source: &Source) -> TokenStream {
     // Only a file that rustc itself reads makes cargo build again when it changes.
     let read = text.file.iter().chain(paths.iter().copied());
     let read = read.map(|path| text.folder.join(path).to_string_lossy().into_owned());
-    let native = rasm_aot::native_code(program);
+    let (spellings, names): (Vec<_>, Vec<_>) = text.resolved.iter().cloned().unzip();
+    let native = rasm_aot::native_code(program, library);
     quote! {
-        mod __rasm {
-            use ::rasm::__private::{Embedded, EmbeddedText};
+        mod __rasm_embedded {
+            use #library::__private::{Embedded, EmbeddedText};
 
-            #(const _: &[u8] = include_bytes!(#read);)*
+            #(const _: &[u8] = ::core::include_bytes!(#read);)*
 
             pub(super) static EMBEDDED: Embedded = Embedded::new(
                 EmbeddedText {
@@ -30,6 +31,7 @@ pub(super) fn module(source: &Source) -> TokenStream {
                     first_line: #first_line,
                     text: #own,
                     path: #path,
+                    resolved: &[#((#spellings, #names)),*],
                     files: &[#((#paths, #texts)),*],
                 },
                 &native::CODE,

@@ -31,10 +31,11 @@ fn item(
         (documented(written), names.iter().map(|name| documented(name)));
     let first_word = numbering.enumeration(enumeration).map_or(0, |of| of.low);
     let (count, converted) = (variants.len(), result(&quote!(Self)));
-    let trait_ = quote!(::rasm::__private::Enum);
+    let trait_ = quote!(__rasm::__private::Enum);
     quote! {
         #enum_docs
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug, ::core::hash::Hash)]
+        #[derive(::core::cmp::PartialEq, ::core::cmp::Eq, ::core::cmp::PartialOrd, ::core::cmp::Ord)]
         pub enum #name {
             #(#variant_docs #variants,)*
         }
@@ -48,9 +49,9 @@ fn item(
             const VARIANTS: &'static [Self] = &Self::#all;
             const FIRST_WORD: ::core::primitive::i64 = #first_word;
 
-            fn variants() -> &'static ::rasm::__private::Variants {
-                static VARIANTS: ::rasm::__private::Variants =
-                    ::rasm::__private::Variants::new(#written, &[#(#names),*]);
+            fn variants() -> &'static __rasm::__private::Variants {
+                static VARIANTS: __rasm::__private::Variants =
+                    __rasm::__private::Variants::new(#written, &[#(#names),*]);
                 &VARIANTS
             }
 
@@ -60,21 +61,21 @@ fn item(
             }
         }
 
-        impl ::core::convert::From<#name> for ::rasm::Value {
+        impl ::core::convert::From<#name> for __rasm::Value {
             fn from(variant: #name) -> Self {
                 Self::Variant(::core::clone::Clone::clone(#trait_::to_variant(variant)))
             }
         }
 
-        impl ::rasm::FromValue for #name {
-            fn from_value(value: &::rasm::Value) -> #converted {
+        impl __rasm::FromValue for #name {
+            fn from_value(value: &__rasm::Value) -> #converted {
                 #trait_::from_variant(value)
             }
         }
 
-        impl ::rasm::IntoArguments for #name {
-            fn into_arguments(self) -> ::rasm::__private::Arguments {
-                ::rasm::IntoArguments::into_arguments((self,))
+        impl __rasm::IntoArguments for #name {
+            fn into_arguments(self) -> __rasm::__private::Arguments {
+                __rasm::IntoArguments::into_arguments((self,))
             }
         }
 

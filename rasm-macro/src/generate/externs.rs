@@ -23,24 +23,24 @@ fn entry(function: &Function, source: &Source, types: &Types) -> TokenStream {
     let mut callee = identifier(&name);
     callee.set_span(declared);
     let local = |name: &str| Ident::new(name, Span::mixed_site().located_at(declared));
-    let values = local("_values");
+    let values = local("__rasm_values");
     let (mut conversions, mut arguments) = (TokenStream::new(), Vec::new());
     for (position, of) in function.parameters.iter().enumerate() {
-        let (owned, value) = (types.owned(of), local(&format!("_value_{position}")));
+        let (owned, value) = (types.owned(of), local(&format!("__rasm_value_{position}")));
         conversions
-            .extend(quote!(let #value: #owned = ::rasm::__private::argument(#values, #position)?;));
+            .extend(quote!(let #value: #owned = __rasm::__private::argument(#values, #position)?;));
         arguments.push(match of {
             Type::Bool | Type::Int | Type::Range(..) | Type::Float | Type::Enum(_) => {
                 quote!(#value)
             }
-            _ => quote_spanned!(span=> ::rasm::__private::Argument::pass(&#value)),
+            _ => quote_spanned!(span=> __rasm::__private::Argument::pass(&#value)),
         });
     }
     let result = types.owned(&function.result);
     quote_spanned! {span=>
         (#name, |#values| {
             #conversions
-            ::rasm::__private::Returned::<#result>::into_value(#callee(#(#arguments),*))
+            __rasm::__private::Returned::<#result>::into_value(#callee(#(#arguments),*))
         })
     }
 }

@@ -94,7 +94,7 @@ fn reading(
         #docs
         #[must_use]
         pub fn #name(self) -> #returned {
-            ::rasm::__private::Reader::certain(self.reader.#read)
+            __rasm::__private::Reader::certain(self.reader.#read)
         }
     }
 }

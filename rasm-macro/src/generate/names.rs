@@ -57,8 +57,9 @@ pub(super) fn identifier(name: &str) -> Ident {
 
 /// `name`, with `_` for each character that no identifier may have there.
 fn spelling(name: &str) -> String {
-    let continues = |c: char| Symbol::new(&format!("a{c}")).is_word();
+    let continues = |c: char| Symbol::of_identifier(&format!("a{c}")).is_word();
     let name: String = name.chars().map(|c| if continues(c) { c } else { '_' }).collect();
+    let name = Symbol::of_identifier(&name).name().into_owned();
     if name == "_" || Symbol::new(&name).is_word() { name } else { format!("_{name}") }
 }
 

@@ -48,7 +48,7 @@ impl Types {
     /// The type that the host gives.
     pub fn given(&self, of: &Type) -> TokenStream {
         match of {
-            Type::Any => quote!(impl ::core::convert::Into<::rasm::Value>),
+            Type::Any => quote!(impl ::core::convert::Into<__rasm::Value>),
             Type::String => quote!(&::core::primitive::str),
             _ => self.owned(of),
         }
@@ -57,14 +57,14 @@ impl Types {
     fn nested(&self, of: &Type, depth: usize) -> TokenStream {
         let inner = |of| self.nested(of, depth + 1);
         match of {
-            _ if depth == DEEPEST => quote!(::rasm::Value),
+            _ if depth == DEEPEST => quote!(__rasm::Value),
             Type::Bool => quote!(::core::primitive::bool),
             Type::Int | Type::Range(..) => quote!(::core::primitive::i64),
             Type::Float => quote!(::core::primitive::f64),
             Type::String => quote!(::std::string::String),
-            Type::Symbol => quote!(::rasm::Symbol),
-            Type::Tree => quote!(::rasm::Tree),
-            Type::Node => quote!(::rasm::Node),
+            Type::Symbol => quote!(__rasm::Symbol),
+            Type::Tree => quote!(__rasm::Tree),
+            Type::Node => quote!(__rasm::Node),
             Type::Enum(enumeration) => {
                 let (path, name) = (&self.path, self.name_of(enumeration));
                 quote!(#path #name)
@@ -73,12 +73,12 @@ impl Types {
                 let parts = parts.iter().map(inner);
                 quote!((#(#parts),*))
             }
-            Type::Tuple(_) | Type::Any => quote!(::rasm::Value),
+            Type::Tuple(_) | Type::Any => quote!(__rasm::Value),
             Type::List(element) => generic(quote!(::std::vec::Vec), inner(element)),
             // An `f64` has no total order.
-            Type::Set(element) if mentions(element, |of| *of == Type::Float) => quote!(::rasm::Set),
+            Type::Set(element) if mentions(element, |of| *of == Type::Float) => quote!(__rasm::Set),
             Type::Set(element) => generic(quote!(::std::collections::BTreeSet), inner(element)),
-            Type::Multiset(_) => quote!(::rasm::Multiset),
+            Type::Multiset(_) => quote!(__rasm::Multiset),
             Type::Optional(required) => generic(quote!(::core::option::Option), inner(required)),
         }
     }
@@ -86,7 +86,7 @@ impl Types {
 
 /// `Result<ok, rasm::Error>`
 pub(super) fn result(ok: &TokenStream) -> TokenStream {
-    quote!(::core::result::Result<#ok, ::rasm::Error>)
+    quote!(::core::result::Result<#ok, __rasm::Error>)
 }
 
 /// The number type that an array is stored as.
