@@ -1,6 +1,7 @@
 //! A location with a value.
 
 use rasm::{Entry, Machine, Symbol, Value};
+use rasm_syntax::serial::Renaming;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// An input, or what a step made of a location. In JSON it is `["f", [1, 2], 3]`.
@@ -15,6 +16,14 @@ impl Assignment {
     /// Sets a monitored location for the steps to come.
     pub fn apply(&self, machine: &mut Machine) -> Result<(), rasm::Error> {
         machine.set(&self.function.name(), &self.arguments, self.value.clone())
+    }
+
+    /// Gives its names their normal form.
+    pub fn rename(&mut self, renaming: &Renaming) {
+        self.function = Symbol::new(renaming.name(&self.function.name()));
+        for value in self.arguments.iter_mut().chain([&mut self.value]) {
+            *value = renaming.value(value);
+        }
     }
 
     /// `f(1, 2)`

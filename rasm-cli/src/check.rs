@@ -54,10 +54,12 @@ fn listing(machine: &Machine, form: Form) -> Result<String, String> {
             let plan = Plan::fresh(machine.program(), &schema, rasm_plan::Options::default());
             Ok(plan.units().iter().map(ToString::to_string).collect())
         }
-        Form::Rust => stacker::grow(PRINTER_STACK, || {
-            let file = syn::parse2(rasm_aot::native_code(machine.program()));
+        Form::Rust => rasm_syntax::with_stack(usize::MAX, PRINTER_STACK, || {
+            let library = "::rasm".parse().map_err(|_| "the library has no path")?;
+            let file = syn::parse2(rasm_aot::native_code(machine.program(), &library));
             file.map(|file| prettyplease::unparse(&file)).map_err(|error| error.to_string())
-        }),
+        })
+        .unwrap_or_else(|| Err("the system has no room for the printer's stack".into())),
         Form::Clif => machine.cranelift_listing(),
     }
 }

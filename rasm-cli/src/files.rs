@@ -1,48 +1,87 @@
 //! Finding files, and care in writing them.
 
-use std::fs;
-use std::io::{self, Write};
+use std::fs::{self, File};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use rasm_runtime::output::{link_target, open_stream};
+use rasm_syntax::Identity;
 
 use crate::Failure;
 
-/// Refuses to write `path` if it is one of the `others` that the command uses.
-pub fn check_destination<'a>(
-    path: &Path,
-    others: impl IntoIterator<Item = Option<&'a Path>>,
-) -> Result<(), Failure> {
-    let own = resolved(path);
-    if others.into_iter().flatten().any(|other| resolved(other) == own) {
-        let path = path.display();
-        return Err(Failure::Refused(format!("`{path}` is named twice, and would be overwritten")));
+/// The files that a command reads or writes, over which it must write nothing else.
+#[derive(Default)]
+pub struct Protected(Vec<PathBuf>);
+
+impl Protected {
+    pub fn add(&mut self, path: impl Into<PathBuf>) {
+        self.0.push(path.into());
     }
-    Ok(())
+
+    /// Standard input may be redirected from a file.
+    pub fn add_standard_input(&mut self) {
+        self.add("/dev/stdin");
+    }
+
+    /// Refuses to write `path` if it is one of these files, by whatever name, or holds a machine.
+    pub fn check(&self, path: &Path) -> Result<(), Failure> {
+        let refuse = |why: String| {
+            Err(Failure::Refused(format!("`{}` {why}, and would be overwritten", path.display())))
+        };
+        // A pipe or a terminal holds nothing that could be lost.
+        if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            return Ok(());
+        }
+        match self.0.iter().find(|other| is_same_file(path, other)) {
+            Some(other) if other == path => refuse("is in use by this command".into()),
+            Some(other) => refuse(format!("is `{}`, which this command uses", other.display())),
+            None if holds_source(path) => refuse("holds a machine or a scenario".into()),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Neither file need exist yet.
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    match (Identity::of(one), Identity::of(other)) {
+        (None, None) => {
+            link_target(one).is_ok_and(|one| link_target(other).is_ok_and(|other| one == other))
+        }
+        (one, other) => one == other,
+    }
+}
+
+/// Whether the file has the name of source, and is not a snapshot, a trace or a page under that name.
+fn holds_source(path: &Path) -> bool {
+    let is_named_as_source = |path: &Path| {
+        let extension = path.extension().unwrap_or_default();
+        ["rasm", "asm", "avalla"].iter().any(|own| extension.eq_ignore_ascii_case(own))
+    };
+    let mut first = [0];
+    (is_named_as_source(path) || link_target(path).is_ok_and(|target| is_named_as_source(&target)))
+        && File::open(path).and_then(|mut file| file.read_exact(&mut first)).is_ok()
+        && !matches!(first, [b'{' | b'<'])
 }
 
 /// Refuses a `path` at which no file can be made.
 pub fn check_folder(path: &Path) -> Result<(), Failure> {
-    let made = match path.is_dir() {
-        true => Err(io::ErrorKind::IsADirectory.into()),
-        false => tempfile::tempfile_in(folder(path)),
+    let try_draft = || {
+        if path.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        // Opening a pipe would wait for its reader.
+        if path.exists() && (!path.is_file() || open_stream(path)?.is_some()) {
+            return Ok(());
+        }
+        let target = link_target(path)?;
+        tempfile::tempfile_in(target.parent().unwrap_or(&target)).map(drop)
     };
-    made.map(drop).map_err(|error| Failure::file("write", path, error))
+    try_draft().map_err(|error| Failure::file("write", path, error))
 }
 
-/// Gives a file new contents, or else leaves it whole. It keeps its permissions, and a symbolic
-/// link to it stays one.
-pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let permissions = fs::metadata(&path)?.permissions();
-    if permissions.readonly() {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let mut file = NamedTempFile::new_in(folder(&path))?;
-    file.write_all(contents)?;
-    file.as_file().set_permissions(permissions)?;
-    file.persist(path)?;
-    Ok(())
+/// Opens a file that is written bit by bit.
+pub fn create(path: &Path) -> io::Result<File> {
+    open_stream(path)?.map_or_else(|| File::create(path), Ok)
 }
 
 /// Finds the file at `path`, or those with this extension in the folder there.
@@ -67,14 +106,4 @@ pub fn search(path: &Path, extension: &str, found: &mut Vec<PathBuf>) -> Result<
         }
     }
     Ok(())
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
-}
-
-/// The one name of a file, which need not exist yet.
-fn resolved(path: &Path) -> PathBuf {
-    let in_folder = |_| Ok(folder(path).canonicalize()?.join(path.file_name().unwrap_or_default()));
-    path.canonicalize().or_else(in_folder).unwrap_or_else(|_: io::Error| path.to_owned())
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use rasm::Limits;
+use rasm_runtime::output::replace_file;
 use rasm_syntax::{decode, format_source};
 
 use crate::failure::{NEGATIVE, REFUSED};
@@ -57,11 +58,19 @@ impl Options {
         if is_standard_input && !self.check {
             io::stdout().write_all(formatted.as_bytes())?;
         } else if !is_formatted {
-            let replaced = files::replace(path, formatted.as_bytes());
+            let replaced = replace(path, &formatted);
             replaced.map_err(|error| Failure::file("write", path, error))?;
         }
         Ok(())
     }
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    // A rename would go through, since it asks only the folder.
+    if fs::metadata(path)?.permissions().readonly() {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    replace_file(path, |mut file| file.write_all(text.as_bytes()))
 }
 
 fn read(source: impl Read) -> io::Result<Vec<u8>> {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use rasm::{Limits, Machine};
-use rasm_asmeta::{Notice, import_file, translation_name};
+use rasm_asmeta::{Notice, Translation, import_file, translation_name};
 
 use crate::failure::REFUSED;
 use crate::{Failure, limits, terminal};
@@ -20,7 +20,7 @@ pub struct Options {
 /// A translation that rASM rejects is not printed. One whose initial state faults is, to be mended.
 pub fn run(options: &Options) -> Result<(), Failure> {
     let limits = options.limits.over(Limits::default());
-    let source = translate(&options.file, &limits)?;
+    let source = translate(&options.file, &limits)?.source;
     let builder = Machine::builder().limits(limits);
     if let Err(error) = builder.named_source(&translation_name(&options.file), &source) {
         let Some(fault) = error.fault() else { return Err(error.into()) };
@@ -30,7 +30,7 @@ pub fn run(options: &Options) -> Result<(), Failure> {
 }
 
 /// The model at `path` as rASM. Its notices go to standard error.
-pub fn translate(path: &Path, limits: &Limits) -> Result<String, Failure> {
+pub fn translate(path: &Path, limits: &Limits) -> Result<Translation, Failure> {
     let translation = import_file(path, limits).map_err(|refusal| {
         terminal::say(refusal.render(true));
         Failure::Reported(REFUSED)
@@ -38,5 +38,5 @@ pub fn translate(path: &Path, limits: &Limits) -> Result<String, Failure> {
     for Notice { position, message, .. } in &translation.notices {
         terminal::note(format_args!("{position}: {message}"));
     }
-    Ok(translation.source)
+    Ok(translation)
 }

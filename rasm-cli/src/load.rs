@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rasm::{Builder, Limits, Machine};
 
+use crate::files::Protected;
 use crate::{Failure, import, limits};
 
 #[derive(clap::Args)]
@@ -44,14 +45,36 @@ impl Settings {
     pub fn load(&self, path: &Path) -> Result<Machine, Failure> {
         file(path, self.seed, self.limits())
     }
+
+    /// The same, and each file that is read becomes `protected`.
+    pub fn load_protecting(
+        &self,
+        path: &Path,
+        protected: &mut Protected,
+    ) -> Result<Machine, Failure> {
+        file_protecting(path, self.seed, self.limits(), protected)
+    }
 }
 
 /// Loads rASM, or AsmetaL if the extension says so.
 pub fn file(path: &Path, seed: u64, limits: Limits) -> Result<Machine, Failure> {
+    file_protecting(path, seed, limits, &mut Protected::default())
+}
+
+fn file_protecting(
+    path: &Path,
+    seed: u64,
+    limits: Limits,
+    protected: &mut Protected,
+) -> Result<Machine, Failure> {
     let builder = Machine::builder().seed(seed).limits(limits);
+    protected.add(path);
     if rasm_asmeta::is_asmetal(path) {
-        let source = import::translate(path, &limits)?;
-        return Ok(builder.named_source(&rasm_asmeta::translation_name(path), &source)?);
+        let translation = import::translate(path, &limits)?;
+        translation.files.iter().for_each(|file| protected.add(file));
+        return Ok(builder.named_source(&rasm_asmeta::translation_name(path), &translation.source)?);
     }
-    Ok(builder.file(path)?)
+    let machine = builder.file(path)?;
+    machine.source_names().for_each(|file| protected.add(file));
+    Ok(machine)
 }

@@ -1,12 +1,13 @@
 //! `rasm report`
 
-use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use rasm_cli::report::{Run, write_page};
+use rasm_runtime::output::replace_file;
 
-use crate::{Failure, files, limits, replay};
+use crate::files::Protected;
+use crate::{Failure, limits, replay};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -25,7 +26,11 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<(), Failure> {
     let output = options.output.clone().unwrap_or_else(|| options.trace.with_extension("html"));
-    files::check_destination(&output, [Some(&*options.trace)])?;
+    if output != Path::new("-") {
+        let mut protected = Protected::default();
+        protected.add(&options.trace);
+        protected.check(&output)?;
+    }
     let steps = options.from.unwrap_or(0)..=options.to.unwrap_or(u64::MAX);
     let (mut trace, origin) = replay::open(&options.trace, &Default::default())?;
     let run = Run::read(&mut trace, &origin, steps);
@@ -34,6 +39,6 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     if output == Path::new("-") {
         return Ok(write_page(&run, BufWriter::new(io::stdout().lock()))?);
     }
-    let written = File::create(&output).and_then(|file| write_page(&run, BufWriter::new(file)));
+    let written = replace_file(&output, |file| write_page(&run, BufWriter::new(file)));
     written.map_err(|error| Failure::file("write", &output, error))
 }

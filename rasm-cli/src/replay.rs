@@ -8,6 +8,7 @@ use rasm::Machine;
 use rasm_cli::Problem;
 use rasm_cli::problem::cause;
 use rasm_cli::trace::{Difference, Origin, Rewrites, Step, Trace, first_difference};
+use rasm_syntax::serial::Renaming;
 
 use crate::failure::NEGATIVE;
 use crate::progress::Progress;
@@ -29,14 +30,22 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<(), Failure> {
     let refused = |problem: Problem| Failure::Refused(problem.within(options.trace.display()));
-    let (mut trace, origin) = open(&options.trace, &options.limits)?;
+    let (mut trace, mut origin) = open(&options.trace, &options.limits)?;
+    let source = origin.machine.program().statics.source.clone();
+    // The names of a machine from a file are normalised, and those of the trace may not be.
+    let renaming = Some(Renaming::of(&source.into()));
+    let renaming = renaming.filter(|renaming| options.machine.is_some() && !renaming.is_empty());
+    if let Some(renaming) = &renaming {
+        origin.inputs.iter_mut().for_each(|input| input.rename(renaming));
+    }
     let (mut machine, rewrites) = match &options.machine {
         Some(path) => (in_place_of(origin, path)?, Rewrites::Definitions),
         None => (origin.machine, Rewrites::Program),
     };
     options.engines.apply(&mut machine);
     let (start, mut progress, mut faults) = (machine.steps(), Progress::new(None), 0);
-    while let Some(recorded) = trace.next_step().map_err(refused)? {
+    while let Some(mut recorded) = trace.next_step().map_err(refused)? {
+        renaming.iter().for_each(|renaming| recorded.rename(renaming));
         for input in &recorded.inputs {
             input
                 .apply(&mut machine)

@@ -19,9 +19,10 @@ pub fn apply(text: &str, machine: &mut Machine) -> Result<Assignment, Failure> {
     let Value::List(arguments) = machine.eval(&format!("[{arguments}]"))? else {
         return Err(malformed());
     };
-    let function = Symbol::new(name);
     let program = machine.program().clone();
-    let of = program.find(&function).map(|id| program[id].result.required());
+    let declared = program.find_spelled(name).map(|id| &program[id]);
+    let function = declared.map_or_else(|| Symbol::new(name), |declared| declared.name.clone());
+    let of = declared.map(|declared| declared.result.required());
     let value = match (machine.eval(value), of) {
         // In a table, too, `20` will do for a `Float`.
         (Ok(Value::Int(number)), Some(Type::Float)) if number.unsigned_abs() <= 1 << 53 => {

@@ -6,6 +6,7 @@ use rasm::{Engine, Machine, Snapshot};
 use rasm_cli::Assignment;
 use rasm_cli::problem::cause;
 
+use crate::files::Protected;
 use crate::{Failure, load, setting};
 
 #[derive(clap::Args)]
@@ -27,9 +28,13 @@ pub struct Options {
 }
 
 impl Options {
-    /// The machine, and what `--set` set in it.
-    pub fn start(&self) -> Result<(Machine, Vec<Assignment>), Failure> {
-        let loaded = self.file().map(|path| self.settings.load(path)).transpose()?;
+    /// The machine, and what `--set` set in it. The files of its source become `protected`.
+    pub fn start(&self, protected: &mut Protected) -> Result<(Machine, Vec<Assignment>), Failure> {
+        let loaded = self
+            .file
+            .as_deref()
+            .map(|path| self.settings.load_protecting(path, protected))
+            .transpose()?;
         let mut machine = match (loaded, self.snapshot()) {
             (loaded, Some(path)) => self.resume(path, loaded)?,
             (Some(loaded), None) => loaded,
@@ -48,10 +53,6 @@ impl Options {
             None => self.settings.builder().resume(&snapshot),
         };
         resumed.map_err(|error| Failure::Refused(format!("{}: {}", path.display(), cause(&error))))
-    }
-
-    pub fn file(&self) -> Option<&Path> {
-        self.file.as_deref()
     }
 
     pub fn snapshot(&self) -> Option<&Path> {

@@ -1,6 +1,6 @@
 //! The commands of the REPL.
 
-use rasm::{Machine, Symbol};
+use rasm::Machine;
 use rasm_cli::problem::quoted;
 use rasm_syntax::suggest;
 
@@ -47,8 +47,7 @@ impl Command {
         let found = COMMANDS.iter().find(|(_, own, ..)| *own == name);
         let argument = argument.trim();
         // The colon may be left out, unless the word is one of the machine's.
-        if name == word && (found.is_none() || machine.program().find(&Symbol::new(name)).is_some())
-        {
+        if name == word && (found.is_none() || machine.program().find_spelled(name).is_some()) {
             return Ok((Self::Code, line));
         }
         let Some(&(command, _, expected, _)) = found else {

@@ -15,7 +15,8 @@ use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use crate::failure::NEGATIVE;
-use crate::{Failure, start, terminal};
+use crate::files::Protected;
+use crate::{Failure, interrupt, start, terminal};
 use command::Command;
 use complete::Names;
 use session::Session;
@@ -27,7 +28,11 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    let mut session = Session::new(options.start.start()?.0);
+    interrupt::end_on_termination();
+    let mut protected = Protected::default();
+    protected.add_standard_input();
+    let (machine, _) = options.start.start(&mut protected)?;
+    let mut session = Session::new(machine, protected);
     let mut prompt = Prompt::new()?;
     let mut has_failed = false;
     while let Some(line) = prompt.read(&session)? {

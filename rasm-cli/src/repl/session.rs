@@ -9,6 +9,7 @@ use rasm_cli::problem::quoted;
 use super::command::Command;
 use super::show;
 use super::timeline::Timeline;
+use crate::files::Protected;
 use crate::progress::Progress;
 use crate::term::Term;
 use crate::{Failure, batch, interrupt, limits, setting, terminal};
@@ -16,11 +17,12 @@ use crate::{Failure, batch, interrupt, limits, setting, terminal};
 pub struct Session {
     machine: Machine,
     timeline: Timeline,
+    protected: Protected,
 }
 
 impl Session {
-    pub fn new(machine: Machine) -> Self {
-        Self { machine, timeline: Timeline::new() }
+    pub fn new(machine: Machine, protected: Protected) -> Self {
+        Self { machine, timeline: Timeline::new(), protected }
     }
 
     pub fn machine(&self) -> &Machine {
@@ -66,7 +68,10 @@ impl Session {
             Command::Pgm => show::source(machine, argument),
             Command::Tree => show::tree(machine, argument),
             Command::Diff => show::diff(machine),
-            Command::Save => Ok(machine.snapshot().save(argument)?),
+            Command::Save => {
+                self.protected.check(argument.as_ref())?;
+                Ok(machine.snapshot().save(argument)?)
+            }
             Command::Help => show::help(),
             Command::Quit => Ok(()),
         }
@@ -138,7 +143,7 @@ fn is_rule(code: &str, machine: &Machine) -> bool {
         Ok(_) => {
             let name = code.split('(').next().unwrap_or(code).trim();
             let program = machine.program();
-            let role = program.find(&name.into()).map(|id| &program[id].role);
+            let role = program.find_spelled(name).map(|id| &program[id].role);
             matches!(role, Some(rasm_semantics::Role::Rule(_)))
         }
         Err(_) => Tree::parse_rules(code).is_ok() || code.contains(":="),

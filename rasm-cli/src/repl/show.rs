@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
-use rasm::{Entry, FaultKind, Machine, Symbol, Tree};
+use rasm::{Entry, FaultKind, Machine, Tree};
 use rasm_cli::Assignment;
 use rasm_cli::problem::quoted;
 use rasm_semantics::Function;
@@ -119,7 +119,7 @@ fn definition<'a>(machine: &'a Machine, name: &str) -> Result<&'a Tree, Failure>
 
 fn function<'a>(machine: &'a Machine, name: &str) -> Result<&'a Function, Failure> {
     let program = machine.program();
-    let found = program.find(&Symbol::new(name.trim_start_matches('@'))).map(|id| &program[id]);
+    let found = program.find_spelled(name.trim_start_matches('@')).map(|id| &program[id]);
     found.ok_or_else(|| {
         Failure::Refused(format!("the machine has no function or rule {}", quoted(name)))
     })

@@ -7,10 +7,11 @@ mod stepper;
 mod watch;
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rasm_cli::table::Mark;
 
+use crate::files::Protected;
 use crate::progress::Progress;
 use crate::{Failure, batch, files, interrupt, limits, start, terminal};
 use stepper::Stepper;
@@ -57,8 +58,9 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    options.check_destinations()?;
-    let (mut machine, settings) = options.start.start()?;
+    let mut protected = Protected::default();
+    let (mut machine, settings) = options.start.start(&mut protected)?;
+    options.check_destinations(protected)?;
     let guard = interrupt::Guard::new(&machine);
     let outcome = match Stepper::new(options, &mut machine, settings)? {
         Some(stepper) => stepper.run(&mut machine),
@@ -85,13 +87,19 @@ impl Options {
     }
 
     /// Finds out before the run, which may be long, what cannot or should not be written after it.
-    fn check_destinations(&self) -> Result<(), Failure> {
-        let (machine, inputs) = (self.start.file(), self.inputs.as_deref());
-        if let Some(save) = &self.save {
-            files::check_destination(save, [machine, inputs, self.trace.as_deref()])?;
-            files::check_folder(save)?;
+    fn check_destinations(&self, mut protected: Protected) -> Result<(), Failure> {
+        match &self.inputs {
+            Some(path) if path == Path::new("-") => protected.add_standard_input(),
+            Some(path) => protected.add(path),
+            None => {}
         }
-        let others = [machine, inputs, self.start.snapshot()];
-        self.trace.iter().try_for_each(|trace| files::check_destination(trace, others))
+        if let Some(save) = &self.save {
+            protected.check(save)?;
+            files::check_folder(save)?;
+            protected.add(save);
+        }
+        // Only a newer snapshot may take the place of the one that was resumed.
+        self.start.snapshot().into_iter().for_each(|snapshot| protected.add(snapshot));
+        self.trace.iter().try_for_each(|trace| protected.check(trace))
     }
 }

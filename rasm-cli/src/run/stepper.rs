@@ -15,7 +15,7 @@ use super::watch::{Format, Watch};
 use crate::failure::NEGATIVE;
 use crate::progress::Progress;
 use crate::term::Term;
-use crate::{Failure, interrupt, terminal};
+use crate::{Failure, files, interrupt, terminal};
 
 pub struct Stepper<'a> {
     options: &'a Options,
@@ -49,7 +49,7 @@ impl<'a> Stepper<'a> {
             let start = |file| {
                 Recorder::start(BufWriter::new(file), machine, options.start.seed(), settings)
             };
-            let recorder = File::create(path).and_then(start);
+            let recorder = files::create(path).and_then(start);
             recorder.map(|recorder| (path, recorder)).map_err(|e| Failure::file("write", path, e))
         };
         let trace = trace.as_deref().map(record).transpose()?;

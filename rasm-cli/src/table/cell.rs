@@ -12,6 +12,7 @@ use super::record::Cell;
 use crate::problem::quoted;
 
 /// What is known of the machine and of the table when a cell is read.
+#[derive(Clone)]
 pub(super) struct Schema {
     pub program: Arc<Program>,
     limits: Limits,
@@ -34,7 +35,7 @@ impl Schema {
         Self { program, limits, mark, customary_mark: Mark::Point }
     }
 
-    /// The value of a cell that is not empty.
+    /// The value of a cell that is not empty, or is an empty string.
     pub fn read(&mut self, cell: &Cell, of: &Type) -> Result<Value, Unreadable> {
         let text = trim(&cell.text);
         let is_undef = text.eq_ignore_ascii_case("undef");
@@ -51,7 +52,10 @@ impl Schema {
             Type::Int | Type::Range(..) => self.number(text, true)?.as_deref().and_then(whole),
             Type::Float => self.number(text, false)?.as_deref().and_then(finite).or(infinite(text)),
             Type::Symbol if !text.starts_with('#') && !text.starts_with("symbol(") => {
-                Some(Symbol::new(text)).filter(|symbol| symbol.as_str().is_some()).map(Value::from)
+                // An identifier means what it does after `#`.
+                let symbol = Symbol::new(text);
+                let symbol = if symbol.is_word() { symbol.normalised() } else { symbol };
+                Some(symbol).filter(|symbol| symbol.as_str().is_some()).map(Value::from)
             }
             Type::Any => self.untyped(cell)?,
             _ => Some(self.constant(text).map_err(Unreadable::Wrong)?),
@@ -71,8 +75,8 @@ impl Schema {
             return self.constant(text).map(Some).map_err(Unreadable::Wrong);
         }
         let truth = text.to_ascii_lowercase().parse().ok().map(Value::Bool);
-        let mut variants = self.program.statics.enums.iter().flat_map(|e| e.variants());
-        let variant = variants.find(|variant| variant.name() == text).cloned().map(Value::from);
+        let named = self.program.statics.enum_name(&Symbol::new(text)).map(|(value, _)| value);
+        let variant = named.filter(|value| matches!(value, Value::Variant(_))).cloned();
         Ok(variant.or(truth).or_else(|| Some(cell.text.as_str().into())))
     }
 
@@ -136,11 +140,16 @@ pub(super) fn not_of_type(text: &str, of: &Type) -> String {
 fn variant(variants: &[Variant], text: &str) -> Option<Value> {
     let exact = variants.iter().find(|variant| variant.name() == text);
     let loose = || {
-        let text = text.to_lowercase();
-        let mut alike = variants.iter().filter(|variant| variant.name().to_lowercase() == text);
+        let folded = |name: &str| Symbol::of_identifier(&name.to_lowercase());
+        let text = folded(text);
+        let mut alike = variants.iter().filter(|variant| folded(variant.name()) == text);
         alike.next().filter(|_| alike.next().is_none())
     };
-    exact.or_else(loose).cloned().map(Value::from)
+    let equivalent = || {
+        let text = Symbol::of_identifier(text);
+        variants.iter().find(|variant| Symbol::of_identifier(variant.name()) == text)
+    };
+    exact.or_else(equivalent).or_else(loose).cloned().map(Value::from)
 }
 
 /// Spreadsheets save truth values in the language of their menus.

@@ -18,7 +18,7 @@ pub(super) struct Column {
     pub of: Type,
     function: Symbol,
     arguments: Vec<Value>,
-    has_held_text: bool,
+    pub has_held_text: bool,
 }
 
 impl Column {
@@ -121,7 +121,7 @@ fn split(heading: &str) -> (&str, Option<&str>) {
 }
 
 fn monitored_function<'a>(name: &str, schema: &'a Schema) -> Result<Option<&'a Function>, String> {
-    if let Some(exact) = schema.program.find(&Symbol::new(name)).map(|id| &schema.program[id]) {
+    if let Some(exact) = schema.program.find_spelled(name).map(|id| &schema.program[id]) {
         // The column `T` of a controlled `T` must not feed a monitored `t`.
         if exact.initial().is_some() {
             return Ok(matches!(exact.role, Role::Monitored(_)).then_some(exact));
@@ -140,6 +140,7 @@ fn monitored_function<'a>(name: &str, schema: &'a Schema) -> Result<Option<&'a F
 
 /// What `Door Open`, `door-open`, `DoorOpen` and `door_open` have in common.
 fn loosely(name: &str) -> String {
+    let name = Symbol::of_identifier(name).name().into_owned();
     let letters = name.chars().filter(|&c| !is_space(c) && c != '_' && c != '-');
     letters.flat_map(char::to_lowercase).collect()
 }

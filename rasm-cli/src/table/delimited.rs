@@ -10,7 +10,7 @@ use super::Row;
 use super::cell::{Schema, Unreadable};
 use super::column::Column;
 use super::header::Header;
-use super::lines::{Lines, trim};
+use super::lines::{Lines, is_fence, trim};
 use super::number::{Mark, Numeral};
 use super::record::{Cell, Splitter, StrayQuote};
 use crate::problem::quoted;
@@ -35,6 +35,7 @@ struct Record {
 #[derive(PartialEq, Eq, Hash)]
 enum Oddity {
     EmptyRow,
+    Markup,
     RepeatedHeader,
     ShortRow,
     NamelessColumn(usize),
@@ -65,8 +66,17 @@ impl Delimited {
                 return Ok(None);
             };
             let line = record.line;
-            if record.cells.iter().all(|cell| trim(&cell.text).is_empty()) {
+            let is_blank = |index: usize| {
+                trim(&record.cells[index].text).is_empty() && !self.is_text(&record, index)
+            };
+            if (0..record.cells.len()).all(is_blank) {
                 empty_row.get_or_insert(line);
+            } else if is_fence(&record.text) && lines.is_fenced {
+                self.ahead.clear();
+                lines.end_at_fence(line, notices);
+            } else if self.is_markup(&record) {
+                let notice = "a line of Markdown is no step";
+                self.notice(Oddity::Markup, Problem::at(line, notice), notices);
             } else if let Some(header) = self.true_header(&record, schema) {
                 notices.retain(|notice| notice.line != Some(self.header.line));
                 let notice = format!("all above the header in row {line} is ignored");
@@ -103,7 +113,7 @@ impl Delimited {
                     Some(more) => {
                         length += more.len() + 1;
                         lines.admit(length, line)?;
-                        fed = splitter.feed(&more);
+                        fed = splitter.feed_more(lines.preceding_end, &more);
                         continue;
                     }
                 },
@@ -112,24 +122,52 @@ impl Delimited {
         }
     }
 
-    /// A title may be the name of an input. Then the row after it is a wider header.
+    /// Where a title was taken for the header because the true one had not arrived yet: a first row
+    /// that names more inputs, or is a wider header after a single name.
     fn true_header(&self, record: &Record, schema: &Schema) -> Option<Header> {
-        let filled =
-            |header: &Header| header.headings.iter().filter(|h| !h.text.is_empty()).count();
-        if self.width.is_some() || filled(&self.header) > 1 {
+        if self.width.is_some() {
             return None;
         }
-        Header::parse(&record.text, record.line, schema).filter(|header| filled(header) > 1)
+        let filled =
+            |header: &Header| header.headings.iter().filter(|h| !h.text.is_empty()).count();
+        Header::parse(&record.text, record.line, schema).filter(|header| {
+            header.named > self.header.named || filled(&self.header) == 1 && filled(header) > 1
+        })
+    }
+
+    /// A code fence, or the rule under the header of a Markdown table.
+    fn is_markup(&self, record: &Record) -> bool {
+        let is_rule = self.width.is_none()
+            && self.header.separator == Some('|')
+            && record.text.contains("--")
+            && record.text.chars().all(|character| "|-: ".contains(character));
+        is_rule || is_fence(&record.text) && !self.is_lone_string()
+    }
+
+    fn is_lone_string(&self) -> bool {
+        matches!(&self.columns[..], [Some(only)] if *only.of.required() == Type::String)
+    }
+
+    /// Whether a cell is a string by its quotes, so that it is a value even if it is blank.
+    fn is_text(&self, record: &Record, index: usize) -> bool {
+        let Some(Some(column)) = self.columns.get(index) else { return false };
+        // Where a program quotes every cell, `""` is also how it writes a missing number.
+        let quotes_only_text =
+            || record.cells.iter().any(|cell| !cell.is_quoted && !cell.text.is_empty());
+        record.cells[index].is_quoted
+            && match column.of.required() {
+                Type::String => true,
+                Type::Any => column.has_held_text || quotes_only_text(),
+                _ => false,
+            }
     }
 
     /// As where two exports were joined. A lone string may well be the name of its column.
     fn repeats_header(&self, record: &Record) -> bool {
-        let is_lone_string =
-            matches!(&self.columns[..], [Some(only)] if *only.of.required() == Type::String);
         let Header { separator, headings, .. } = &self.header;
         let is_header = |cells| cells == *headings;
         let starts_alike = headings[0].text.starts_with(&record.cells[0].text);
-        !is_lone_string
+        !self.is_lone_string()
             && starts_alike
             && Splitter::header(separator.unwrap_or(','))
                 .feed(&record.text)
@@ -185,8 +223,7 @@ impl Delimited {
         let mut inputs = Vec::new();
         for (index, cell) in record.cells.iter().enumerate() {
             let Some(Some(column)) = self.columns.get(index) else { continue };
-            let is_string = *column.of.required() == Type::String;
-            if cell.text.is_empty() || !is_string && trim(&cell.text).is_empty() {
+            if trim(&cell.text).is_empty() && !self.is_text(record, index) {
                 continue;
             }
             let of = column.of.clone();
@@ -216,6 +253,7 @@ impl Delimited {
         let mut mark = self.mark_in(record);
         while mark.is_none()
             && self.ahead.len() < ROWS_AHEAD
+            && !self.ahead.back().is_some_and(|last| lines.is_fenced && is_fence(&last.text))
             && let Some(record) = self.record(lines)?
         {
             mark = self.mark_in(&record);

@@ -1,4 +1,4 @@
-//! Input tables: CSV or JSON Lines, with a row for each step and a column for each location.
+//! Input tables: CSV or JSON, with a row for each step and a column for each location.
 //!
 //! A table is read a row at a time, so it may be endless, or come from a live source.
 
@@ -6,7 +6,8 @@ mod cell;
 mod column;
 mod delimited;
 mod header;
-mod json_lines;
+mod json;
+mod json_rows;
 mod lines;
 mod number;
 mod record;
@@ -19,7 +20,7 @@ use crate::{Assignment, Problem};
 use cell::Schema;
 use delimited::Delimited;
 use header::Header;
-use json_lines::JsonLines;
+use json::Json;
 use lines::Lines;
 pub use number::Mark;
 
@@ -33,7 +34,7 @@ pub struct Table<R> {
 
 enum Format {
     Delimited(Delimited),
-    JsonLines(JsonLines),
+    Json(Json),
 }
 
 /// The inputs of one step. A location that it leaves out keeps its value.
@@ -51,7 +52,7 @@ impl<R: Read> Table<R> {
         let (mut schema, mut notices) = (Schema::new(machine, decimal), Vec::new());
         let format = match Header::find(&mut lines, &schema, &mut notices)? {
             Some(header) => Format::Delimited(Delimited::under(header, &mut schema, &mut notices)?),
-            None => Format::JsonLines(JsonLines::default()),
+            None => Format::Json(Json::default()),
         };
         Ok(Self { lines, format, schema, notices })
     }
@@ -61,7 +62,7 @@ impl<R: Read> Table<R> {
         let Self { lines, format, schema, notices } = self;
         match format {
             Format::Delimited(table) => table.next_row(lines, schema, notices),
-            Format::JsonLines(table) => table.next_row(lines, schema, notices),
+            Format::Json(table) => table.next_row(lines, schema, notices),
         }
     }
 

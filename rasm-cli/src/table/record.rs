@@ -64,11 +64,20 @@ impl Splitter {
             };
         }
         if self.state == State::Quoted {
-            self.text.push('\n');
             return Ok(None);
         }
         self.end_cell();
         Ok(Some(mem::take(&mut self.cells)))
+    }
+
+    /// Takes a further line of a quoted cell, with the line end before it, which is part of the cell.
+    pub fn feed_more(
+        &mut self,
+        line_end: &str,
+        line: &str,
+    ) -> Result<Option<Vec<Cell>>, StrayQuote> {
+        self.text.push_str(line_end);
+        self.feed(line)
     }
 
     fn keep(&mut self, character: char, state: State) -> State {

@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use rasm::{Fault, Machine, Tree, Value};
 use rasm_semantics::{Function, FunctionId, Initial, Program, Role, Type};
+use rasm_syntax::serial::Renaming;
 use serde::{Deserialize, Serialize};
 
 use crate::Assignment;
@@ -74,6 +75,21 @@ pub struct Faulted {
 }
 
 impl Step {
+    /// Gives its names their normal form.
+    pub fn rename(&mut self, renaming: &Renaming) {
+        self.inputs.iter_mut().chain(&mut self.updates).for_each(|own| own.rename(renaming));
+        for definition in self.rewrite.iter_mut().flat_map(|rewrite| &mut rewrite.definitions) {
+            definition.name = renaming.name(&definition.name).to_owned();
+            definition.source = renaming.source(&definition.source);
+            let states = definition.state.iter_mut();
+            for text in
+                states.flat_map(|state| state.domains.iter_mut().chain([&mut state.initial]))
+            {
+                *text = renaming.source(text);
+            }
+        }
+    }
+
     /// Tries a step of a machine that has been given `inputs`.
     pub fn take(machine: &mut Machine, inputs: Vec<Assignment>) -> (Self, Result<(), Fault>) {
         let (before, jit_steps) = (machine.program().clone(), machine.stats().jit_steps);

@@ -4,10 +4,16 @@
 mod asmeta;
 mod browser;
 mod check;
+mod equiv;
 mod formatting;
 mod killing;
 mod manual;
+mod names;
+#[cfg(unix)]
+mod outputs;
 mod paper;
+#[cfg(unix)]
+mod process;
 mod repl;
 mod run;
 mod support;
@@ -16,3 +22,5 @@ mod tables;
 mod terminal;
 mod traces;
 mod transcripts;
+#[cfg(unix)]
+mod uses;

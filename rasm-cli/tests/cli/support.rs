@@ -57,6 +57,24 @@ impl Folder {
         command
     }
 
+    /// A line of the shell, in which `$RASM` is the binary.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Command {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", line])
+            .env("RASM", env!("CARGO_BIN_EXE_rasm"))
+            .current_dir(self.0.path());
+        command.env_remove("CLICOLOR_FORCE");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    #[cfg(unix)]
+    pub fn sh(&self, line: &str) -> Ended {
+        self.shell(line).output().unwrap().into()
+    }
+
     pub fn spawn(&self, line: &str) -> Child {
         self.command(line).spawn().unwrap()
     }

@@ -119,7 +119,9 @@ fn what_cannot_be_read_is_refused_with_its_row() {
         (b"label\n\xC3\xA9\n\xE9\n", "t.csv:3: this row is not valid UTF-8"),
         (b"label\n\xE9\n\xC3\xA9\n", "t.csv:3: this row is UTF-8, but an earlier one is not"),
         (b"PK\x03\x04", "save it as CSV"),
-        (b"[{\"level\": 1}]", "t.csv:1: each row must be a JSON object on one line"),
+        (b"[{\"level\": 1},\n2]", "t.csv:2: each row must be a JSON object"),
+        (b"[\n{\"level\": 1},\n", "t.csv:1: this array is never closed"),
+        (b"{\"level\": 1\n{\"level\": 2}", "t.csv:1: each row must be a JSON object"),
         (b"{}\n{\"level\": 1, \"level\": 2}", "t.csv:2: the columns `level` and `level` name one"),
         (b"{\"level\": NaN}", "at column 11, near `NaN}`"),
         (b"{\"level\": null}", "`null` is not of type Float"),
@@ -189,4 +191,71 @@ fn keep_going_passes_over_a_row_that_faults() {
     assert_eq!(folder.feed(line, table).saying(1, "fault[invariant]"), "step,power\n1,0.5\n");
     let all = folder.feed(&format!("{line} --keep-going"), table);
     assert_eq!(all.saying(1, "1 row faulted"), "step,power\n1,0.5\n2,1.0\n");
+}
+
+/// The inputs of each step.
+fn steps(table: &str) -> String {
+    let folder = Folder::with(
+        r#"monitored label: String = "-"  monitored heat: Float = 0.0  monitored door: Bool = false
+           controlled log = []  rule main = log <<= append((label, heat, door))"#,
+    );
+    folder.write("t.csv", table);
+    folder.rasm("run m.rasm --inputs t.csv --eval log").saying(0, "").trim_end().to_owned()
+}
+
+#[test]
+fn a_title_that_names_an_input_is_no_header() {
+    for title in [
+        "Label,Boiler room,\n",
+        "Label,Boiler room\nOperator,Kim\n\n",
+        "# heat, door\n",
+        "Label: attic\nDoor\n",
+        "label;door;heat\n",
+        "Heat,Label,Door,and so on\n",
+    ] {
+        let table = format!("{title}Time,Heat,Door\n08:00,18.5,yes\n");
+        assert_eq!(steps(&table), r#"[("-", 18.5, true)]"#, "{title}");
+    }
+    assert_eq!(
+        steps("label,door\nheat,1\ndoor,0\n"),
+        r#"[("heat", 0.0, true), ("door", 0.0, false)]"#
+    );
+    assert_eq!(steps("label\nheat\n"), r#"[("heat", 0.0, false)]"#);
+}
+
+#[test]
+fn markdown_around_a_table_is_no_step() {
+    for table in [
+        "```csv\nlabel,heat\na,1.5\n```\n",
+        "Here it is:\n\n~~~\nlabel,heat\na,1.5\n~~~\n\nThat is all, heat\n",
+        "label,heat\na,1.5\n```",
+        "| label | heat |\n|:---|---|\n| a | 1.5 |\n",
+        "```json\n[{\"label\": \"a\", \"heat\": 1.5}]\n```\nThat is all.",
+    ] {
+        assert_eq!(steps(table), r#"[("a", 1.5, false)]"#, "{table}");
+    }
+    assert_eq!(steps("```\nlabel\na\n```\n"), r#"[("a", 0.0, false)]"#);
+}
+
+#[test]
+fn quotes_hold_exactly_their_text() {
+    let strings = |table| values("String", table, "").quiet();
+    assert_eq!(strings("x\na\n\"\"\n"), "[\"a\", \"\"]\n");
+    assert_eq!(strings("x\r\n\"a\rb\r\nc\nd\r\r\"\r\n"), "[\"a\\rb\\r\\nc\\nd\\r\\r\"]\n");
+    assert_eq!(
+        steps("\"label\",\"heat\"\n\"a\",\"1\"\n\"\",\"\"\n"),
+        r#"[("a", 1.0, false), ("", 1.0, false)]"#
+    );
+}
+
+#[test]
+fn json_may_be_an_array_and_may_be_laid_out() {
+    for table in [
+        r#"[{"label": "}\"", "heat": 1}, {"door": true}]"#,
+        "[\n  {\n    \"label\": \"}\\\"\",\n    \"heat\": 1\n  },\n  {\n    \"door\": true\n  }\n]\n",
+        "{\n\"label\": \"}\\\"\",\n\"heat\": 1, \"more\":\n{}\n}\n{\"door\": true}",
+    ] {
+        assert_eq!(steps(table), r#"[("}\"", 1.0, false), ("}\"", 1.0, true)]"#, "{table}");
+    }
+    assert_eq!(steps("[]"), "[]");
 }

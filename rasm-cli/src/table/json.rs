@@ -1,4 +1,4 @@
-//! The rows of a table in JSON Lines: an object for each step, with a key for each location.
+//! The rows of a table in JSON: an object for each step, with a key for each location.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -12,24 +12,20 @@ use serde_json::value::RawValue;
 use super::Row;
 use super::cell::{self, Schema, Unreadable};
 use super::column::{self, Column, Fed};
+use super::json_rows::JsonRows;
 use super::lines::{Lines, trim};
 use super::record::Cell;
 use crate::Problem;
 use crate::problem::{json_message, quoted};
 
 #[derive(Default)]
-pub(super) struct JsonLines {
+pub(super) struct Json {
+    rows: JsonRows,
     /// What each key so far feeds.
     columns: HashMap<String, Option<Column>>,
 }
 
-impl JsonLines {
-    /// An array of objects counts, so that it is refused as JSON, with a fitting message.
-    pub fn may_start_with(line: &str) -> bool {
-        let line = trim(line);
-        line == "[" || line.trim_start_matches(['[', ' ']).starts_with('{')
-    }
-
+impl Json {
     pub fn next_row<R: Read>(
         &mut self,
         lines: &mut Lines<R>,
@@ -38,14 +34,20 @@ impl JsonLines {
     ) -> Result<Option<Row>, Problem> {
         /// Keys that come and go must not fill the memory.
         const MOST_KEYS: usize = 1 << 20;
-        lines.peek_text()?;
-        let Some(text) = lines.next()? else { return Ok(None) };
-        let line = lines.number;
+        let Some((line, text)) = self.rows.next(lines, notices)? else { return Ok(None) };
         let here = |message| Problem::at(line, message);
-        let Members(members) = serde_json::from_str(trim(&text)).map_err(|error| {
-            let rest = trim(&text).get(error.column().saturating_sub(1)..).unwrap_or_default();
-            let cause = format!("{}, near {}", json_message(&error), quoted(rest));
-            here(format!("each row must be a JSON object on one line: {cause}"))
+        let Members(members) = serde_json::from_str(&text).map_err(|error| {
+            let lines_before = error.line().saturating_sub(1);
+            let rest = text
+                .lines()
+                .nth(lines_before)
+                .and_then(|own| own.get(error.column().saturating_sub(1)..));
+            let cause =
+                format!("{}, near {}", json_message(&error), quoted(rest.unwrap_or_default()));
+            Problem::at(
+                line + lines_before as u64,
+                format!("each row must be a JSON object: {cause}"),
+            )
         })?;
         if self.columns.len() > MOST_KEYS {
             self.columns.clear();
