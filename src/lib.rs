@@ -34,7 +34,6 @@
 //! | bound it | [`Limits`], [`Interrupter`] |
 //! | save and resume it | `Snapshot`, with the default feature `serde` |
 
-pub use rasm_macro::rasm;
 #[cfg(feature = "serde")]
 pub use rasm_runtime::Snapshot;
 pub use rasm_runtime::{
@@ -46,9 +45,22 @@ pub use rasm_syntax::{
     Limit, Limits, List, Multiset, Node, Set, Symbol, SyntaxError, Text, Tree, Value, Variant,
 };
 
+/// Compiles a machine to a Rust type of the same name.
+///
+/// It takes the machine's text, as in `rasm! { machine Heater … }`, or the path of its file from the
+/// folder of `Cargo.toml`, as in `rasm!("specs/heater.rasm")`.
+// Only a declarative macro knows the name under which its crate is a dependency.
+#[macro_export]
+macro_rules! rasm {
+    ($($machine:tt)*) => {
+        $crate::__private::rasm! { $crate $($machine)* }
+    };
+}
+
 /// What the code that [`rasm!`] generates needs. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use rasm_macro::rasm;
     pub use rasm_runtime::generated::*;
 }
 

@@ -21,7 +21,9 @@ use rasm_semantics::Program;
 use routine::{name_of, routine};
 
 /// The items of a module with the static `CODE`, a `rasm::__private::Precompiled` for `program`.
-pub fn native_code(program: &Program) -> TokenStream {
+///
+/// `library` is the path by which that module reaches the crate `rasm`.
+pub fn native_code(program: &Program, library: &TokenStream) -> TokenStream {
     let schema = Schema::of(program);
     let plan = Plan::fresh(program, &schema, Options::default());
     let units = plan.units();
@@ -32,7 +34,8 @@ pub fn native_code(program: &Program) -> TokenStream {
     let steps = name_of(Plan::STEPS, 0);
     let exported = exported(&units);
     quote! {
-        use ::rasm::__private::*;
+        use ::std::prelude::v1::*;
+        use #library::__private::*;
 
         pub(super) static CODE: Precompiled =
             Precompiled { needs, steps: |t, w, h, f| Exit::of(#steps(t, w, h, f)), exported };

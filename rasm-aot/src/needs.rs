@@ -11,7 +11,7 @@ pub(crate) fn function(needs: &Needs, pool: &Pool) -> TokenStream {
     let Needs { buffered, marked, indexes, has_calls, largest_unchecked, .. } = needs;
     let functions = |all: &[FunctionId]| {
         let numbers = all.iter().map(|function| function.0);
-        quote!(vec![#(FunctionId(#numbers)),*])
+        quote!(::std::vec![#(FunctionId(#numbers)),*])
     };
     let buffered = functions(buffered);
     let marked = functions(marked);
@@ -24,8 +24,8 @@ pub(crate) fn function(needs: &Needs, pool: &Pool) -> TokenStream {
             Needs {
                 buffered: #buffered,
                 marked: #marked,
-                indexes: vec![#(#indexes),*],
-                constants: vec![#(#constants),*],
+                indexes: ::std::vec![#(#indexes),*],
+                constants: ::std::vec![#(#constants),*],
                 has_calls: #has_calls,
                 largest_unchecked: #largest_unchecked,
             }
@@ -43,7 +43,7 @@ fn constant(constant: &Constant, origin: Option<&Origin>) -> TokenStream {
         }
         Root::Constant(FunctionId(function)) => quote!(Root::Constant(FunctionId(#function))),
     };
-    quote!(Constant::Value(Origin { root: #root, path: vec![#(#path),*] }.value(program), #of))
+    quote!(Constant::Value(Origin { root: #root, path: ::std::vec![#(#path),*] }.value(program), #of))
 }
 
 fn encoding(Encoding { form, is_optional }: &Encoding) -> TokenStream {

@@ -42,6 +42,8 @@ pub struct Options {
     pub verify: bool,
     /// Whether threads are used and raised trees are compiled even where that does not pay.
     pub eager: bool,
+    /// Whether the JIT keeps to the instructions that every processor of its architecture has.
+    pub is_baseline: bool,
     /// Whether loops and calls run unchecked by the limit on work, to measure what counting costs.
     pub counts_no_work: bool,
 }

@@ -86,7 +86,7 @@ impl<'a> Plan<'a> {
             options,
             openings,
             calls,
-            places_sequences: has_sequence && program.pgm.extent().size <= LARGEST_PLACED,
+            places_sequences: has_sequence && program.pgm.extent().stored_size() <= LARGEST_PLACED,
             pool: RefCell::new(pool),
             types: Types::of(program, schema, openings),
             strategies,

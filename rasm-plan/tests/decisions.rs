@@ -9,7 +9,8 @@ use rasm_syntax::{Limits, Sources, parse_machine};
 fn program(source: &str) -> Program {
     let (mut sources, limits) = (Sources::default(), Limits::default());
     let root = sources.add("test.rasm", source);
-    let document = parse_machine(&mut sources, root, &mut |_| unreachable!(), &limits).unwrap();
+    let document =
+        parse_machine(&mut sources, root, &mut |_: &str| unreachable!(), &limits).unwrap();
     Program::new(document.name, &document.declarations, &limits).unwrap()
 }
 

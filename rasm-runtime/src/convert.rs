@@ -28,6 +28,10 @@ use crate::{Error, ErrorKind};
 /// # Ok::<(), rasm::Error>(())
 /// ```
 pub trait FromValue: Sized {
+    /// Whether the conversion may list the elements of a range, which took no room in the machine.
+    #[doc(hidden)]
+    const LISTS: bool = false;
+
     /// Converts `value`. One that does not fit is an error of the kind [`ErrorKind::Type`].
     fn from_value(value: &Value) -> Result<Self, Error>;
 }
@@ -60,6 +64,8 @@ impl FromValue for Value {
 }
 
 impl<T: FromValue> FromValue for Option<T> {
+    const LISTS: bool = T::LISTS;
+
     #[inline]
     fn from_value(value: &Value) -> Result<Self, Error> {
         if value.is_undef() { Ok(None) } else { T::from_value(value).map(Some) }
@@ -115,7 +121,12 @@ impl FromValue for String {
 }
 
 impl<T: FromValue> FromValue for Vec<T> {
+    const LISTS: bool = true;
+
     fn from_value(value: &Value) -> Result<Self, Error> {
+        if T::LISTS {
+            check_listable(value)?;
+        }
         match value {
             Value::List(list) => list.iter().map(T::from_value).collect(),
             Value::Multiset(multiset) => multiset.iter().map(T::from_value).collect(),
@@ -126,12 +137,16 @@ impl<T: FromValue> FromValue for Vec<T> {
 }
 
 impl<T: FromValue + Ord> FromValue for BTreeSet<T> {
+    const LISTS: bool = true;
+
     fn from_value(value: &Value) -> Result<Self, Error> {
         members(value)
     }
 }
 
 impl<T: FromValue + Eq + Hash, S: BuildHasher + Default> FromValue for HashSet<T, S> {
+    const LISTS: bool = true;
+
     fn from_value(value: &Value) -> Result<Self, Error> {
         members(value)
     }
@@ -139,16 +154,24 @@ impl<T: FromValue + Eq + Hash, S: BuildHasher + Default> FromValue for HashSet<T
 
 fn members<T: FromValue, C: FromIterator<T>>(value: &Value) -> Result<C, Error> {
     let set = Set::from_value(value)?;
-    // A range takes no room in the machine, whatever its size.
-    if set.as_range().is_some() && set.len() > Limits::default().value_size {
-        return Err(Error::mismatch("a Set that is small enough to list", value));
+    if T::LISTS || set.as_range().is_some() {
+        check_listable(value)?;
     }
     set.iter().map(|member| T::from_value(&member)).collect()
+}
+
+fn check_listable(value: &Value) -> Result<(), Error> {
+    if value.extent().lists_to_more_than(Limits::default().value_size + 1) {
+        return Err(Error::mismatch("a Set that is small enough to list", value));
+    }
+    Ok(())
 }
 
 macro_rules! tuples {
     ($($len:literal: ($($part:ident $index:tt),*))*) => {$(
         impl<$($part: FromValue),*> FromValue for ($($part,)*) {
+            const LISTS: bool = $($part::LISTS)||*;
+
             fn from_value(value: &Value) -> Result<Self, Error> {
                 match value {
                     Value::Tuple(parts) if parts.len() == $len => {

@@ -6,6 +6,8 @@ mod error;
 mod heap;
 mod machine;
 mod native;
+#[doc(hidden)]
+pub mod output;
 mod store;
 
 pub use convert::{FromValue, IntoArguments};

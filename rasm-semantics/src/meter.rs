@@ -100,9 +100,8 @@ impl Meter {
     #[inline]
     pub fn admit(&self, value: Value) -> Outcome<Value> {
         let extent = value.extent();
-        // A range takes no room, whatever its size.
         let is_range = || matches!(&value, Value::Set(set) if set.as_range().is_some());
-        if extent.size > self.limits.value_size && !is_range() {
+        if extent.stored_size() > self.limits.value_size && !is_range() {
             Err(self.exceeded(Limit::ValueSize))
         } else if u64::from(extent.depth) > self.limits.value_depth {
             Err(self.exceeded(Limit::ValueDepth))

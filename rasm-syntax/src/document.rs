@@ -2,10 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use crate::parser::{File, parse_file, too_much_source};
-use crate::{Diagnostic, Label, Limits, SourceId, Sources, Span, Symbol, Tree, Value, deeper};
+use crate::{
+    Diagnostic, Files, Label, Limits, SourceId, Sources, Span, Symbol, Tree, Value, deeper,
+};
 
 /// A parsed machine.
 #[derive(Clone, Debug, Default)]
@@ -16,19 +18,19 @@ pub struct Document {
     pub declarations: Vec<Tree>,
     /// The doc comments of the machine, of its declarations and of variants, by name.
     pub docs: HashMap<Symbol, String>,
-    /// The resolved path and the text of each used file.
+    /// The name and the text of each used file.
     pub files: Vec<(String, SourceId)>,
 }
 
-/// Parses the machine in `root`. `read` is given the resolved path of each used file, once.
+/// Parses the machine in `root`. Each used file is read once, by whatever paths it is named.
 pub fn parse_machine(
     sources: &mut Sources,
     root: SourceId,
-    read: &mut dyn FnMut(&str) -> io::Result<String>,
+    files: &mut dyn Files,
     limits: &Limits,
 ) -> Result<Document, Vec<Diagnostic>> {
     let path = sources.name(root).unwrap_or_default().to_owned();
-    parse_machine_at(sources, root, &path, read, limits)
+    parse_machine_at(sources, root, &path, files, limits)
 }
 
 /// Like [`parse_machine`], for a text whose `use`s are resolved as if it were the file `path`.
@@ -36,14 +38,14 @@ pub fn parse_machine_at(
     sources: &mut Sources,
     root: SourceId,
     path: &str,
-    read: &mut dyn FnMut(&str) -> io::Result<String>,
+    files: &mut dyn Files,
     limits: &Limits,
 ) -> Result<Document, Vec<Diagnostic>> {
-    let path = normalise(Path::new(path));
+    let path = files.name(Path::new(path));
     let mut loader = Loader {
         size: sources.text(root).map_or(0, str::len) as u64,
         sources,
-        read,
+        files,
         limits,
         open: Vec::new(),
         seen: HashSet::from([path.clone()]),
@@ -83,7 +85,7 @@ fn is_rule(function: &Tree, name: &str) -> bool {
 
 struct Loader<'a> {
     sources: &'a mut Sources,
-    read: &'a mut dyn FnMut(&str) -> io::Result<String>,
+    files: &'a mut dyn Files,
     limits: &'a Limits,
     /// The bytes of all files so far.
     size: u64,
@@ -108,7 +110,7 @@ impl Loader<'_> {
         self.open.push(path);
         for declaration in declarations {
             if let Value::String(used) = declaration.value() {
-                let used = normalise(&folder.join(used.as_str()));
+                let used = self.files.name(&folder.join(used.as_str()));
                 if let Err(error) = deeper(|| self.follow(used, declaration.span())) {
                     self.errors.push(error);
                 }
@@ -131,7 +133,7 @@ impl Loader<'_> {
         if self.errors.last().is_some_and(|last| last.is_limit) || !self.seen.insert(path.clone()) {
             return Ok(());
         }
-        let text = (self.read)(&path).map_err(|error| Diagnostic {
+        let text = self.files.read(&path).map_err(|error| Diagnostic {
             is_limit: error.kind() == io::ErrorKind::FileTooLarge,
             ..Diagnostic::new(span, format!("cannot read `{path}`: {error}"))
         })?;
@@ -144,17 +146,4 @@ impl Loader<'_> {
         self.include(path, id);
         Ok(())
     }
-}
-
-/// `path` without `.`, and without the `..` that can be cancelled.
-fn normalise(path: &Path) -> String {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match (component, normal.components().next_back()) {
-            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => _ = normal.pop(),
-            _ => normal.push(component),
-        }
-    }
-    normal.to_string_lossy().into_owned()
 }

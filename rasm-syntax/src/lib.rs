@@ -4,6 +4,7 @@
 
 mod diagnostic;
 mod document;
+mod files;
 mod format;
 mod label;
 mod lexer;
@@ -21,6 +22,7 @@ mod value;
 
 pub use diagnostic::Diagnostic;
 pub use document::{Document, parse_machine, parse_machine_at, pgm_of};
+pub use files::{Disk, Files, Identity};
 pub use format::format_source;
 pub use label::Label;
 pub use limits::{Limit, Limits};
@@ -31,7 +33,7 @@ pub use printer::{
 };
 pub use source::{DecodeError, Position, Sources, decode, read_source};
 pub use span::{SourceId, Span};
-pub use stack::deeper;
+pub use stack::{deeper, try_deeper, with_stack};
 pub use suggest::suggest;
 pub use text::SyntaxError;
 #[cfg(feature = "serde")]

@@ -20,8 +20,11 @@ mod native;
 mod paper;
 mod parts;
 mod printed;
+mod ranges;
+mod reload;
 mod rewrites;
 #[cfg(feature = "serde")]
 mod snapshots;
 mod support;
+mod threads;
 mod trees;

@@ -205,7 +205,7 @@ fn quoted_functions(program: &Program) -> HashSet<FunctionId> {
             .is_some_and(|id| program[id].body().is_none())
     }));
     // A tree that shares its parts may be far larger than its memory. This is only a guess anyway.
-    for _ in 0..program.pgm.extent().size + program.statics.source.extent().size {
+    for _ in 0..program.pgm.extent().stored_size() + program.statics.source.extent().stored_size() {
         let Some(tree) = waiting.pop() else { break };
         waiting.extend(tree.children());
         if let (Some(Label::Update | Label::Partial), [target, ..]) = (tree.form(), tree.children())

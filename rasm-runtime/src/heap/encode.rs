@@ -309,8 +309,9 @@ impl Heap {
             Some(())
         };
         let filled = match value {
+            _ if value.extent().lists_to_more_than(LONGEST_LISTED_RANGE + 1) => None,
             Value::Tuple(list) | Value::List(list) => list.iter().try_for_each(|own| add(own, 1)),
-            Value::Set(set) if set.as_range().is_some() && set.len() > LONGEST_LISTED_RANGE => None,
+
             Value::Set(set) => set.iter().try_for_each(|own| add(&own, 1)),
             Value::Multiset(bag) if sort == Collection::Multiset => {
                 bag.counts().try_for_each(|(own, times)| add(own, times))

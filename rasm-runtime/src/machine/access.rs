@@ -126,7 +126,7 @@ impl Machine {
         fits: impl Fn(&Function) -> bool,
     ) -> Result<FunctionId, Error> {
         let program = self.program();
-        program.find(&Symbol::new(name)).filter(|&id| fits(&program[id])).ok_or_else(|| {
+        program.find_spelled(name).filter(|&id| fits(&program[id])).ok_or_else(|| {
             let fitting = program.names.iter().filter(|&(_, &id)| fits(&program[id]));
             let similar = suggest(name, fitting.filter_map(|(name, _)| name.as_str()));
             let hint =

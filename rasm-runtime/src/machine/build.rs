@@ -2,16 +2,17 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use rasm_plan::layout::Schema;
 use rasm_semantics::{Extern, Outcome, Program, Role, Session};
 use rasm_syntax::{
-    Diagnostic, Document, Limits, SourceId, Sources, Span, Symbol, Value, parse_machine,
+    Diagnostic, Disk, Document, Limits, SourceId, Sources, Span, Symbol, Value, parse_machine,
     read_source,
 };
 
 use super::Machine;
+use super::callback::{Exclusive, nested};
 use super::history::History;
 use crate::native::{Engines, Frame};
 use crate::store::Store;
@@ -68,14 +69,27 @@ impl Builder {
     ///
     /// The closure may hold state, such as a cache, which clones of the machine share. How often it
     /// is called is up to the engine, so its results should depend on its arguments alone.
-    pub fn function<F>(mut self, name: &str, function: F) -> Self
+    ///
+    /// Clones take turns to call it. A call from within another is a `host` fault, and so is one
+    /// that has waited five seconds for a single other call. [`sync_function`](Self::sync_function)
+    /// has neither limit.
+    pub fn function<F>(self, name: &str, function: F) -> Self
     where
         F: FnMut(&[Value]) -> Result<Value, HostError> + Send + 'static,
     {
-        let function = Mutex::new(function);
+        let function = Exclusive::new(function, "Builder::sync_function");
+        self.sync_function(name, move |arguments| function.with(|function| function(arguments))?)
+    }
+
+    /// Like [`function`](Self::function), for a closure that takes no lock. Clones of the machine
+    /// call it in parallel, and it may itself step such a clone.
+    pub fn sync_function<F>(mut self, name: &str, function: F) -> Self
+    where
+        F: Fn(&[Value]) -> Result<Value, HostError> + Send + Sync + 'static,
+    {
         let call = move |arguments: &[Value]| {
-            function.lock().unwrap_or_else(PoisonError::into_inner)(arguments)
-                .map_err(|error| error.to_string())
+            let result = nested(|| function(arguments)).map_err(|refusal| refusal.to_string())?;
+            result.map_err(|error| error.to_string())
         };
         self.externs.push((Symbol::new(name), Arc::new(call)));
         self
@@ -141,7 +155,11 @@ impl Builder {
         session.supply.random = self.seed;
         let mut missing = Vec::new();
         for (id, function) in program.iter().filter(|(_, f)| matches!(f.role, Role::Extern)) {
-            if let Some((_, call)) = self.externs.iter().rfind(|(name, _)| *name == function.name) {
+            if let Some((_, call)) = self
+                .externs
+                .iter()
+                .rfind(|(name, _)| name.normalised() == function.name.normalised())
+            {
                 session.externs.insert(id, call.clone());
             } else {
                 let message = format!("nobody supplied the extern `{}`", function.name.name());
@@ -179,7 +197,7 @@ pub(super) fn parse(
     root: SourceId,
     limits: &Limits,
 ) -> Result<Document, Vec<Diagnostic>> {
-    parse_machine(sources, root, &mut |path| read_source(Path::new(path), limits), limits)
+    parse_machine(sources, root, &mut Disk::new("", *limits), limits)
 }
 
 impl Machine {

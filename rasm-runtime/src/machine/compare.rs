@@ -1,9 +1,11 @@
 //! Whether two machines are in the same state outside `pgm`.
+//!
+//! Each has its own enums, so a variant of one is taken for the variant of that name in the other.
 
 use std::collections::BTreeSet;
 
 use rasm_semantics::{Arguments, FunctionId, State, Type};
-use rasm_syntax::{Symbol, Value};
+use rasm_syntax::{Symbol, Value, Variant, deeper};
 
 use super::Machine;
 
@@ -44,7 +46,8 @@ struct Side<'a> {
 fn difference(sides: [Side<'_>; 2]) -> Option<(Vec<String>, [Value; 2])> {
     let at = |arguments: Arguments| {
         let values = sides.map(|side| side.read(&arguments));
-        (values[0] != values[1]).then(|| (arguments.iter().map(Value::to_string).collect(), values))
+        (!sides[0].are_alike(&values))
+            .then(|| (arguments.iter().map(Value::to_string).collect(), values))
     };
     let written: BTreeSet<Arguments> = sides.iter().flat_map(Side::stored).collect();
     if let Some(found) = written.into_iter().find_map(at) {
@@ -53,7 +56,7 @@ fn difference(sides: [Side<'_>; 2]) -> Option<(Vec<String>, [Value; 2])> {
     // All other locations have their function's one initial value.
     let [ours, theirs] = sides.map(|side| side.domains.iter().map(Type::required));
     let (is_one_domain, backgrounds) = (ours.eq(theirs), sides.map(|side| side.background()));
-    if is_one_domain && backgrounds[0] == backgrounds[1] {
+    if is_one_domain && sides[0].are_alike(&backgrounds) {
         return None;
     }
     (0..2).filter(|&index| !backgrounds[index].is_undef()).find_map(|index| {
@@ -61,7 +64,7 @@ fn difference(sides: [Side<'_>; 2]) -> Option<(Vec<String>, [Value; 2])> {
             return locations.find_map(at);
         }
         let mut values = backgrounds.clone();
-        if values[0] == values[1] {
+        if sides[0].are_alike(&values) {
             if sides[1 - index].covers(&sides[index]) {
                 return None;
             }
@@ -74,11 +77,31 @@ fn difference(sides: [Side<'_>; 2]) -> Option<(Vec<String>, [Value; 2])> {
 impl<'a> Side<'a> {
     fn of(machine: &'a Machine, name: &Symbol) -> Self {
         let program = machine.program();
-        let id = program.find(name).filter(|&id| program[id].initial().is_some());
+        let id = program.find_equivalent(name).filter(|&id| program[id].initial().is_some());
         Self { machine, id, domains: id.map_or(&[], |id| &program[id].parameters) }
     }
 
+    /// `value` with this machine's variants.
+    fn adopted(&self, value: &Value) -> Value {
+        let statics = &self.machine.program().statics;
+        let is_plain =
+            value.extent().depth == 1 && !matches!(value, Value::Variant(_) | Value::Node(_));
+        if is_plain || statics.enums.is_empty() {
+            return value.clone();
+        }
+        value.with_variants(|name| match statics.enum_name(&Symbol::new(name))? {
+            (Value::Variant(variant), _) => Some(variant.clone()),
+            _ => None,
+        })
+    }
+
+    /// Whether a value of this machine and one of the other are the same.
+    fn are_alike(&self, [ours, theirs]: &[Value; 2]) -> bool {
+        ours == theirs || *ours == self.adopted(theirs)
+    }
+
     fn read(&self, arguments: &[Value]) -> Value {
+        let arguments: &Arguments = &arguments.iter().map(|own| self.adopted(own)).collect();
         let exists = arguments.len() == self.domains.len()
             && self.domains.iter().zip(arguments).all(|(domain, value)| domain.admits(value));
         self.id.filter(|_| exists).map_or(Value::Undef, |id| self.machine.store.read(id, arguments))
@@ -110,12 +133,32 @@ impl<'a> Side<'a> {
 
     /// Whether this is known to have every location of `other`.
     fn covers(&self, other: &Self) -> bool {
-        let includes = |(ours, theirs): (&Type, &Type)| match (ours.required(), theirs.required()) {
-            (Type::Any, _) | (Type::Int, Type::Range(..)) => true,
-            (Type::Range(low, high), Type::Range(from, to)) => low <= from && to <= high,
-            (ours, theirs) => ours == theirs,
-        };
-        self.domains.len() == other.domains.len()
-            && self.domains.iter().zip(other.domains).all(includes)
+        all_include(self.domains, other.domains)
+    }
+}
+
+fn all_include(ours: &[Type], theirs: &[Type]) -> bool {
+    let mut pairs = ours.iter().zip(theirs);
+    ours.len() == theirs.len() && pairs.all(|(a, b)| includes(a.required(), b.required()))
+}
+
+/// Whether `ours` is known to have every value of `theirs`.
+fn includes(ours: &Type, theirs: &Type) -> bool {
+    match (ours, theirs) {
+        (Type::Any, _) | (Type::Int, Type::Range(..)) => true,
+        (Type::Range(low, high), Type::Range(from, to)) => low <= from && to <= high,
+        (Type::Enum(ours), Type::Enum(theirs)) => {
+            let names: BTreeSet<&str> = ours.variants().iter().map(Variant::name).collect();
+            theirs.variants().iter().all(|variant| names.contains(variant.name()))
+        }
+        (Type::Tuple(ours), Type::Tuple(theirs)) => {
+            let mut pairs = ours.iter().zip(theirs.iter());
+            ours.len() == theirs.len() && pairs.all(|(a, b)| deeper(|| includes(a, b)))
+        }
+        (Type::List(ours), Type::List(theirs))
+        | (Type::Set(ours), Type::Set(theirs))
+        | (Type::Multiset(ours), Type::Multiset(theirs))
+        | (Type::Optional(ours), Type::Optional(theirs)) => deeper(|| includes(ours, theirs)),
+        _ => ours == theirs,
     }
 }

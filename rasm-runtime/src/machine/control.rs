@@ -1,7 +1,7 @@
 //! The host's say in a rewrite: which definitions may change, and a hook with a veto.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::{fmt, ptr};
 
 use hashbrown::HashSet;
@@ -11,6 +11,7 @@ use rasm_semantics::{
 use rasm_syntax::{Symbol, Tree, Value};
 
 use super::Machine;
+use super::callback::{Exclusive, Refusal, nested};
 use crate::{Error, HostError};
 
 /// A change of `pgm` that is about to be made, as the [hook](Machine::on_rewrite) sees it.
@@ -85,7 +86,7 @@ enum Touch {
     Remove,
 }
 
-type Hook = Mutex<dyn FnMut(&Rewrite<'_>) -> Result<(), HostError> + Send>;
+type Hook = dyn Fn(&Rewrite<'_>) -> Result<Result<(), HostError>, Refusal> + Send + Sync;
 
 #[derive(Clone, Default)]
 pub(super) struct Control {
@@ -108,12 +109,23 @@ impl Machine {
     ///
     /// An `Err` is a veto, and the step ends in a `rewrite` fault; a panic is a `host` fault. The
     /// invariants are checked afterwards, so a rewrite that the hook let pass may still be refused:
-    /// [`history`](Self::history) has those that were made. Clones of the machine share the hook.
+    /// [`history`](Self::history) has those that were made. Clones of the machine share the hook,
+    /// and take turns as they do for a [`function`](crate::Builder::function).
     pub fn on_rewrite<F>(&mut self, hook: F)
     where
         F: FnMut(&Rewrite<'_>) -> Result<(), HostError> + Send + 'static,
     {
-        self.control.hook = Some(Arc::new(Mutex::new(hook)));
+        let hook = Exclusive::new(hook, "Machine::on_rewrite_sync");
+        self.control.hook = Some(Arc::new(move |rewrite| hook.with(|hook| hook(rewrite))));
+    }
+
+    /// Like [`on_rewrite`](Self::on_rewrite), for a hook that takes no lock. Clones of the machine
+    /// call it in parallel, and it may itself step such a clone.
+    pub fn on_rewrite_sync<F>(&mut self, hook: F)
+    where
+        F: Fn(&Rewrite<'_>) -> Result<(), HostError> + Send + Sync + 'static,
+    {
+        self.control.hook = Some(Arc::new(move |rewrite| Ok(hook(rewrite))));
     }
 
     /// Lets rewrites change only these rules and derived functions, or with `None` any.
@@ -140,7 +152,7 @@ impl Machine {
         if let Some(rewritable) = &self.control.rewritable {
             rewritable.check(rewrite)?;
         }
-        self.control.hook.as_ref().map_or(Ok(()), |hook| ask(hook, &rewrite))
+        self.control.hook.as_ref().map_or(Ok(()), |hook| ask(&**hook, &rewrite))
     }
 
     pub(super) fn step_under_way(&self) -> Option<u64> {
@@ -158,14 +170,17 @@ impl Machine {
 
 fn ask(hook: &Hook, rewrite: &Rewrite<'_>) -> Outcome<()> {
     let answer = catch_unwind(AssertUnwindSafe(|| {
-        let mut hook = hook.lock().unwrap_or_else(PoisonError::into_inner);
-        hook(rewrite).map_err(|reason| format!("the host vetoed the rewrite: {reason}"))
+        let verdict = nested(|| hook(rewrite)).flatten();
+        verdict.map(|own| own.map_err(|reason| format!("the host vetoed the rewrite: {reason}")))
     }));
+    let refused = |refusal| {
+        Cause::new(FaultKind::Host, format!("the rewrite hook was not called: {refusal}"))
+    };
     let panicked = |payload: Box<_>| {
         let message = format!("the rewrite hook panicked: {}", panic_message(&*payload));
         Cause::new(FaultKind::Host, message)
     };
-    answer.map_err(panicked)?.map_err(|veto| Cause::new(FaultKind::Rewrite, veto))
+    answer.map_err(panicked)?.map_err(refused)?.map_err(|veto| Cause::new(FaultKind::Rewrite, veto))
 }
 
 impl Rewritable {

@@ -9,6 +9,7 @@ use rasm_semantics::Program;
 use rasm_syntax::Tree;
 
 use super::Machine;
+use super::install::Displaced;
 use crate::{Error, ErrorKind};
 
 /// A program that a machine has had. A clone stays good for [`Machine::roll_back`] after the
@@ -86,7 +87,8 @@ impl Machine {
             return Err(Error::new(ErrorKind::OtherMachine, "the revision is of another machine"));
         }
         if revision.pgm() != self.pgm() {
-            self.switch_to(revision.program.clone(), kept).map_err(|cause| self.fault(*cause))?;
+            self.switch_to(revision.program.clone(), kept, Displaced::Lost)
+                .map_err(|cause| self.fault(*cause))?;
             self.history.current.stamps = revision.stamps.clone();
         }
         Ok(())
@@ -134,9 +136,14 @@ impl History {
         &self.current.stamps
     }
 
+    /// Takes the current functions after the first `kept` for new ones.
+    pub(super) fn renew_stamps_from(&mut self, kept: usize) {
+        Arc::make_mut(&mut self.current.stamps)[kept..].fill(Stamp::fresh());
+    }
+
     pub(super) fn record(&mut self, program: Arc<Program>, step: u64) {
         let next = self.current.followed_by(program, step);
-        self.earlier_nodes += self.current.pgm().extent().size;
+        self.earlier_nodes += self.current.pgm().extent().stored_size();
         self.earlier.push_back(mem::replace(&mut self.current, next));
         self.trim();
     }
@@ -159,7 +166,8 @@ impl History {
     }
 
     fn drop_oldest(&mut self) {
-        self.earlier_nodes -= self.earlier.pop_front().map_or(0, |old| old.pgm().extent().size);
+        self.earlier_nodes -=
+            self.earlier.pop_front().map_or(0, |old| old.pgm().extent().stored_size());
     }
 
     fn trim(&mut self) {

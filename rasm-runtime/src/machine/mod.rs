@@ -4,7 +4,9 @@ mod access;
 mod arrays;
 mod blame;
 mod build;
+mod callback;
 mod commit;
+#[cfg(feature = "serde")]
 mod compare;
 mod control;
 mod domain;
@@ -16,6 +18,7 @@ mod install;
 mod interrupt;
 mod native_step;
 mod prepared;
+mod reload;
 mod rewrite;
 #[cfg(feature = "serde")]
 mod snapshot;
@@ -180,6 +183,12 @@ impl Machine {
     #[doc(hidden)]
     pub fn program(&self) -> &Arc<Program> {
         &self.frame.program
+    }
+
+    /// The names of the texts that the machine was made of.
+    #[doc(hidden)]
+    pub fn source_names(&self) -> impl Iterator<Item = &str> {
+        self.sources.names()
     }
 
     /// The reserve and the random generator.

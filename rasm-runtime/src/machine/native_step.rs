@@ -2,14 +2,14 @@
 
 use rasm_plan::Plan;
 use rasm_semantics::{Action, Cause, FaultKind, Operator, Update};
-use rasm_syntax::Limit;
+use rasm_syntax::{Limit, with_stack};
 
 use super::Machine;
 use crate::native::{Changes, Exit, Terms};
 use crate::store::Store;
 
-/// The stack on which deep recursion is tried again. Only what it uses takes memory.
-const DEEP_STACK: usize = 256 << 20;
+/// The sizes of the stack on which deep recursion is tried again. Only what it uses takes memory.
+const DEEP_STACKS: [usize; 3] = [256 << 20, 64 << 20, 16 << 20];
 
 /// What came of offering steps to native code.
 pub(super) enum Attempt {
@@ -56,6 +56,12 @@ impl Machine {
         code.take_steps(steps, &mut self.store, &mut self.writes, &mut self.frame)
     }
 
+    /// Takes one step on the largest stack that the system has room for.
+    fn enter_on_a_deep_stack(&mut self, is_observed: bool) -> Exit {
+        let mut enter = |size| with_stack(usize::MAX, size, || self.enter(1, is_observed));
+        DEEP_STACKS.into_iter().find_map(&mut enter).unwrap_or(Exit::Stopped)
+    }
+
     /// Counts the steps that native code committed of the `steps` that it was given, and sees to
     /// the one at which it returned.
     pub(super) fn conclude(
@@ -70,7 +76,7 @@ impl Machine {
         let mut taken = steps - self.frame.steps_left();
         if exit == Exit::Stopped && self.frame.is_out_of_stack() {
             self.abandon_step();
-            exit = stacker::grow(DEEP_STACK, || self.enter(1, changes.is_some()));
+            exit = self.enter_on_a_deep_stack(changes.is_some());
             taken += u64::from(exit == Exit::Done);
         }
         *counter(&mut self.stats) += taken;

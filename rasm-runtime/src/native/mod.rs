@@ -10,6 +10,8 @@ mod jit;
 pub mod math;
 
 mod policy;
+mod process;
+mod threads;
 mod vectors;
 mod writes;
 

@@ -37,7 +37,7 @@ impl Default for Policy {
 impl Policy {
     pub(super) fn start(&mut self, program: &Program, steps: u64) {
         let trust = (self.trust + u8::from(self.has_lasted(steps))).min(MOST_TRUST);
-        *self = Self { trust, size: program.pgm.extent().size, since: steps, work: 0 };
+        *self = Self { trust, size: program.pgm.extent().stored_size(), since: steps, work: 0 };
     }
 
     pub(super) fn note_work(&mut self, work: u64) {

@@ -160,7 +160,10 @@ fn equal(a: &Value, b: &Value, meter: &mut Meter) -> Outcome<bool> {
     match (a, b) {
         (Value::Tree(a), Value::Tree(b)) if a.is_same(b) => {}
         (Value::Set(set), _) if set.as_range().is_some() => {}
-        _ if is_equal => meter.work(a.extent().size / PARTS_PER_UNIT)?,
+        _ if is_equal => {
+            let parts = a.extent().stored_size().max(b.extent().stored_size());
+            meter.work(parts / PARTS_PER_UNIT)?;
+        }
         _ => {}
     }
     Ok(is_equal)

@@ -147,7 +147,7 @@ impl<'a> Extraction<'a> {
 
     /// The witness of a rule that sees no variables but its parameters.
     fn body(&mut self, rule: &'a Tree, parameters: &[(&Symbol, Tree)]) -> Outcome<Witness> {
-        self.meter.work(rule.extent().size)?;
+        self.meter.work(rule.extent().stored_size())?;
         let outer = self.scope.enter(rule);
         let witness = self.given(parameters, rule)?;
         self.scope.leave(outer);
@@ -197,7 +197,7 @@ impl<'a> Extraction<'a> {
     }
 
     fn term(&mut self, term: &Tree) -> Outcome<Tree> {
-        self.meter.work(term.extent().size)?;
+        self.meter.work(term.extent().stored_size())?;
         self.scope.renamed(term, self.meter)
     }
 
@@ -222,7 +222,7 @@ impl Comprehension {
 }
 
 fn size_of_all(trees: &[Tree]) -> u64 {
-    trees.iter().fold(0, |size, tree| size.saturating_add(tree.extent().size))
+    trees.iter().fold(0, |size, tree| size.saturating_add(tree.extent().stored_size()))
 }
 
 #[cold]

@@ -18,7 +18,7 @@ mod terms;
 
 use std::mem;
 
-use rasm_syntax::{Limit, Limits, Value, deeper};
+use rasm_syntax::{Limit, Limits, Value, try_deeper};
 
 pub(crate) use memory::bytes_of;
 use overlay::Overlay;
@@ -218,9 +218,11 @@ impl<'a> Interpreter<'a> {
     fn with_stack<T>(&mut self, run: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let bytes = if self.depth == 1 { 0 } else { STRIDE as u64 * LEVEL_BYTES };
         self.session.meter.hold(bytes)?;
-        let result = deeper(|| run(self));
+        let result = try_deeper(|| run(self));
         self.session.meter.release(bytes);
-        result
+        result.unwrap_or_else(|| {
+            Err(Cause::new(FaultKind::Limit, "the system has no more memory for the stack"))
+        })
     }
 }
 

@@ -112,7 +112,7 @@ impl Interpreter<'_> {
         let Value::Symbol(symbol) = name else {
             return Err(wrong_kind("the name of a function must be a Symbol", name));
         };
-        let operator = match self.program.find(symbol) {
+        let operator = match self.program.find_equivalent(symbol) {
             Some(_) => self.function_named(symbol, arity).map(Operator::Declared),
             None => Builtin::find(&symbol.name(), arity).map(Operator::Builtin),
         };
@@ -120,7 +120,7 @@ impl Interpreter<'_> {
     }
 
     fn function_named(&self, name: &Symbol, arity: usize) -> Option<FunctionId> {
-        let function = self.program.find(name)?;
+        let function = self.program.find_equivalent(name)?;
         let declared = &self.program[function];
         let is_rule = matches!(declared.role, Role::Rule(_));
         (!is_rule && declared.parameters.len() == arity).then_some(function)

@@ -116,7 +116,7 @@ struct Query<'a>(&'a Tree, &'a [Symbol], Sort);
 impl Query<'_> {
     fn weight(self) -> u64 {
         const ENTRY: u64 = 8;
-        self.0.extent().size.saturating_add(self.1.len() as u64 + ENTRY)
+        self.0.extent().stored_size().saturating_add(self.1.len() as u64 + ENTRY)
     }
 }
 

@@ -176,7 +176,7 @@ impl Interpreter<'_> {
             }
             let (bytes, meter) =
                 (this.newly_built(all.bytes(), work_left), &mut this.session.meter);
-            if all.extent().size > meter.limits.value_size {
+            if all.extent().stored_size() > meter.limits.value_size {
                 return Err(meter.exceeded(Limit::ValueSize));
             }
             meter.hold(bytes - mem::replace(&mut held, bytes))

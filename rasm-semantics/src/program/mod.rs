@@ -145,10 +145,37 @@ impl Program {
         self.names.get(name).copied()
     }
 
+    /// The function that a host or a user calls `name`, however its accents are composed.
+    pub fn find_spelled(&self, name: &str) -> Option<FunctionId> {
+        self.find_equivalent(&Symbol::new(name))
+    }
+
+    /// The same, for a symbol.
+    pub fn find_equivalent(&self, name: &Symbol) -> Option<FunctionId> {
+        get_equivalent(&self.names, name).copied()
+    }
+
     /// Every function with its identifier.
     pub fn iter(&self) -> impl Iterator<Item = (FunctionId, &Function)> {
         self.functions.iter().enumerate().map(|(index, f)| (FunctionId::new(index), &**f))
     }
+}
+
+impl Statics {
+    /// What the name of an enum or of a variant stands for, however its accents are composed.
+    pub fn enum_name(&self, name: &Symbol) -> Option<&(Value, Kind)> {
+        get_equivalent(&self.enum_names, name)
+    }
+}
+
+/// The entry for `name`, or else for a name with the same normal form. A machine that was resumed
+/// from a snapshot has its names as they were saved.
+fn get_equivalent<'a, T>(names: &'a HashMap<Symbol, T>, name: &Symbol) -> Option<&'a T> {
+    let is_accented = |name: &&Symbol| name.as_str().is_some_and(|text| !text.is_ascii());
+    names.get(name).or_else(|| {
+        let normal = Some(name).filter(is_accented)?.normalised();
+        names.get(names.keys().filter(is_accented).filter(|own| own.normalised() == normal).min()?)
+    })
 }
 
 impl Index<FunctionId> for Program {

@@ -245,7 +245,7 @@ impl Checker<'_, '_> {
                 variable.is_none_or(|variable| self.variables[variable.index()].is_bound)
             }
             (Some(Label::Drop), [template]) => {
-                !self.report.spend(template.extent().size as usize, tree)
+                !self.report.spend(template.extent().stored_size() as usize, tree)
                     || own_splices(template).all(|splice| self.is_bound(splice))
             }
             (Some(Label::Let), [names, value, governed @ ..]) => {

@@ -25,7 +25,7 @@ use rasm_syntax::{Diagnostic, Limits, Symbol, Tree};
 use self::checker::{Access, Checker, Sort};
 pub(crate) use self::declaration::{Class, Declaration};
 pub(crate) use self::guard::has_bindings;
-pub(crate) use self::names::is_background;
+pub use self::names::is_background;
 use self::report::Report;
 pub(crate) use self::split::{Conjunct, split_guard};
 use crate::{Body, Kind, Program};

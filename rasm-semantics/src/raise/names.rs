@@ -27,7 +27,7 @@ pub(super) fn is_operator(name: &Symbol) -> bool {
 }
 
 /// Whether `name` has a meaning that a declaration would shadow.
-pub(crate) fn is_background(name: &Symbol) -> bool {
+pub fn is_background(name: &Symbol) -> bool {
     builtins_named(name).next().is_some() || background_constant(name).is_some()
 }
 
@@ -68,9 +68,9 @@ impl Checker<'_, '_> {
     pub fn resolve(&self, name: &Symbol) -> Meaning {
         if let Some(&variable) = self.visible.get(name) {
             Meaning::Variable(variable)
-        } else if let Some(function) = self.program.find(name) {
+        } else if let Some(function) = self.program.find_equivalent(name) {
             Meaning::Function(function)
-        } else if let Some((value, kind)) = self.program.statics.enum_names.get(name) {
+        } else if let Some((value, kind)) = self.program.statics.enum_name(name) {
             Meaning::Literal(value.clone(), kind.clone())
         } else {
             background_constant(name).unwrap_or(Meaning::Undeclared)
@@ -203,7 +203,7 @@ impl Checker<'_, '_> {
         if name.as_label() == Some(Label::Signature) {
             return Some(Definition::Signature);
         }
-        let Some(function) = self.program.find(name) else {
+        let Some(function) = self.program.find_equivalent(name) else {
             self.unknown("rule or derived function", name, at);
             return None;
         };

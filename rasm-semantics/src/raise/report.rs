@@ -84,7 +84,7 @@ impl Report {
     /// Refuses a tree that has more than `size` nodes, or that nests too deeply. Its diagnostic
     /// holds no tree, which would be too large to print.
     pub fn measure(&mut self, tree: &Tree, size: u64) -> Result<(), Vec<Diagnostic>> {
-        let passed = if tree.extent().size > size {
+        let passed = if tree.extent().stored_size() > size {
             Some((Limit::PgmSize, tree.span()))
         } else {
             too_deep(tree, self.limits.nesting).map(|span| (Limit::Nesting, span))

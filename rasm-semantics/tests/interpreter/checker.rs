@@ -13,7 +13,8 @@ use crate::machine::Machine;
 fn errors(text: &str) -> Vec<(&str, String, Option<String>)> {
     let (mut sources, limits) = (Sources::default(), Limits::default());
     let root = sources.add("test.rasm", text);
-    let document = parse_machine(&mut sources, root, &mut |_| unreachable!(), &limits).unwrap();
+    let document =
+        parse_machine(&mut sources, root, &mut |_: &str| unreachable!(), &limits).unwrap();
     let diagnostics = Program::new(None, &document.declarations, &limits).unwrap_err().into_iter();
     diagnostics
         .map(|d| (&text[d.span.start as usize..d.span.end as usize], d.message, d.help))

@@ -84,7 +84,7 @@ impl<'a> Parser<'a> {
         Ok(match self.token.kind {
             Kind::Name | Kind::Keyword(_) => {
                 let word = self.bump().text(self.text);
-                Symbol::new(word.strip_prefix("r#").unwrap_or(word))
+                Symbol::of_identifier(word.strip_prefix("r#").unwrap_or(word))
             }
             Kind::Tilde if self.next.kind == Kind::String => {
                 self.bump();

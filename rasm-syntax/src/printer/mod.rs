@@ -202,7 +202,12 @@ impl Printer {
     /// A name where a keyword is one too.
     fn word(&mut self, word: &Symbol) {
         let text = word.name();
-        if word.is_word() { self.write(&text) } else { self.write(&format!("~{text:?}")) }
+        // The parser would normalise a word that is not in normal form.
+        if word.is_word() && word.normalised() == *word {
+            self.write(&text)
+        } else {
+            self.write(&format!("~{text:?}"))
+        }
     }
 
     fn callee(&mut self, callee: Name) {

@@ -3,16 +3,20 @@
 mod decode;
 mod render;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 use std::{fmt, iter};
 
-use crate::{SourceId, Span};
+use crate::{SourceId, Span, Tree};
 pub use decode::{DecodeError, decode, read_source};
 
 /// Named texts, in which spans can be located and shown. Clones share the texts.
 #[derive(Clone, Debug, Default)]
-pub struct Sources(BTreeMap<SourceId, Arc<Source>>);
+pub struct Sources {
+    texts: BTreeMap<SourceId, Arc<Source>>,
+    /// Where a later version of its file has what was written at a span.
+    moved: Arc<HashMap<Span, Span>>,
+}
 
 #[derive(Debug)]
 struct Source {
@@ -43,34 +47,51 @@ impl Sources {
     /// Adds a text that starts at line `first_line`, counted from 1, of the file `name`.
     pub fn add_embedded(&mut self, name: &str, text: &str, first_line: u32) -> SourceId {
         let (id, name, text) = (SourceId::fresh(), name.to_owned(), text.to_owned());
-        self.0
+        self.texts
             .insert(id, Arc::new(Source { name, text, first_line, line_starts: OnceLock::new() }));
         id
     }
 
     /// Forgets a text. Trees that were written in it are shown as printed source from now on.
     pub fn remove(&mut self, id: SourceId) {
-        self.0.remove(&id);
+        self.texts.remove(&id);
+        Arc::make_mut(&mut self.moved).retain(|_, place| place.source != id);
+    }
+
+    /// From now on locates each part of `old` where the equal tree `new` has it.
+    pub fn relocate(&mut self, old: &Tree, new: &Tree) {
+        let moved = Arc::make_mut(&mut self.moved);
+        let parts = iter::once((old, new)).chain(old.descendants().zip(new.descendants()));
+        let spans = parts.map(|(old, new)| (old.span(), new.span()));
+        moved.extend(spans.filter(|&(old, new)| old != Span::NONE && old != new));
     }
 
     /// The text that was added as `id`.
     pub fn text(&self, id: SourceId) -> Option<&str> {
-        Some(&self.0.get(&id)?.text)
+        Some(&self.texts.get(&id)?.text)
     }
 
     /// The name of the file that was added as `id`.
     pub fn name(&self, id: SourceId) -> Option<&str> {
-        Some(&self.0.get(&id)?.name)
+        Some(&self.texts.get(&id)?.name)
+    }
+
+    /// The names of all the texts.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.texts.values().map(|source| source.name.as_str())
     }
 
     /// Where `span` starts, if it is in one of these texts.
     pub fn locate(&self, span: Span) -> Option<Position> {
-        Some(self.holding(span)?.position(span.start as usize))
+        let (source, span) = self.holding(span)?;
+        Some(source.position(span.start as usize))
     }
 
-    fn holding(&self, span: Span) -> Option<&Source> {
-        let source = self.0.get(&span.source)?;
-        source.text.get(span.start as usize..span.end as usize).map(|_| &**source)
+    /// The text that has what was written at `span`, and its place there.
+    fn holding(&self, span: Span) -> Option<(&Source, Span)> {
+        let span = self.moved.get(&span).copied().unwrap_or(span);
+        let source = self.texts.get(&span.source)?;
+        source.text.get(span.start as usize..span.end as usize).map(|_| (&**source, span))
     }
 }
 

@@ -68,7 +68,7 @@ impl Sources {
         let marked = |text: String, range| {
             Snippet::source(text).annotation(AnnotationKind::Primary.span(range).label(label))
         };
-        let Some(source) = self.holding(span) else {
+        let Some((source, span)) = self.holding(span) else {
             let Some(text) = tree.map(printed) else { return Vec::new() };
             let whole = 0..text.len();
             return vec![marked(text, whole).line_numbering(false).fold(false).into()];

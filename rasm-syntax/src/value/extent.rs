@@ -8,7 +8,7 @@ use crate::deeper;
 /// How large and how deep a value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
-    /// Its parts, with shared ones counted each time.
+    /// Its parts, with shared ones counted each time, and with the elements of its ranges.
     pub size: u64,
     /// Its levels. After an element is removed this is an upper bound.
     pub depth: u32,
@@ -30,6 +30,31 @@ impl Extent {
     pub(super) const COMPOUND: Self = Self { grains: 8, ..Self::ATOM };
     /// That of an empty set or multiset, whose first element takes a whole node.
     pub(super) const SORTED: Self = Self { grains: 28, ..Self::ATOM };
+
+    /// That of a range of so many integers. Equal sets have one size, be they listed or not.
+    pub(super) fn of_range(len: u64) -> Self {
+        /// No listed set is larger, and sums of such sizes do not overflow.
+        const LARGEST: u64 = 1 << 36;
+        Self { size: 1 + len.min(LARGEST), depth: 2, ..Self::COMPOUND }
+    }
+
+    /// Its size, as limits count it: without the elements of its ranges, which take no room.
+    ///
+    /// Every other part takes at least half a grain, so this is the size if there is no range. Beside
+    /// a long range, a part may count a few times.
+    #[inline]
+    pub fn stored_size(self) -> u64 {
+        match self.grains {
+            u32::MAX => self.size,
+            grains => self.size.min(2 * u64::from(grains) + 1),
+        }
+    }
+
+    /// Whether the value has ranges, and more than `size` parts if they are listed.
+    #[inline]
+    pub fn lists_to_more_than(self, size: u64) -> bool {
+        self.size > size && self.stored_size() < self.size
+    }
 
     /// The memory that the value takes beside itself, as estimated.
     #[inline]

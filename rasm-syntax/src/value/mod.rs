@@ -108,7 +108,7 @@ impl Value {
     pub fn bytes(&self) -> u64 {
         match self {
             Self::Undef | Self::Bool(_) | Self::Int(_) | Self::Float(_) => 0,
-            Self::Set(set) if set.as_range().is_some() => Extent::COMPOUND.bytes(),
+
             _ => self.extent().bytes(),
         }
     }

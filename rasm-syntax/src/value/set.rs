@@ -31,7 +31,7 @@ impl Set {
         if range.is_empty() {
             return Self::default();
         }
-        let extent = Extent::SORTED.with(Extent::ATOM.sorted(), span(&range));
+        let extent = Extent::of_range(span(&range));
         Self(Arc::new(Contents { extent, range: Some(range), listed: OrdSet::new(), census: None }))
     }
 
@@ -133,6 +133,7 @@ impl Set {
         }
         let contents = Arc::make_mut(&mut self.0);
         if let Some(range) = contents.range.take() {
+            contents.extent = Extent::SORTED.with(Extent::ATOM.sorted(), span(&range));
             contents.listed = range.map(Value::Int).collect();
         }
         if contents.listed.len() >= census::FEW {

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use super::{Extent, Text};
 use crate::Label;
 
@@ -28,6 +30,20 @@ impl Symbol {
             (None, Some(label)) => Form::Label(label),
             (None, None) => Form::Name(name.into()),
         })
+    }
+
+    /// The symbol that the identifier `word` stands for. As in Rust, spellings that differ only in
+    /// how their accents are composed are one identifier, in Unicode's normal form C.
+    #[doc(hidden)]
+    pub fn of_identifier(word: &str) -> Self {
+        if is_nfc(word) { Self::new(word) } else { Self::new(&word.nfc().collect::<String>()) }
+    }
+
+    /// The symbol that this one's name stands for as an [identifier](Self::of_identifier).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn normalised(&self) -> Self {
+        self.as_str().map_or_else(|| self.clone(), Self::of_identifier)
     }
 
     /// How the symbol is written, without `#`.

@@ -57,9 +57,9 @@ fn main() -> ExitCode {
     }));
     let outcome = match Command::parse() {
         Command::Run { first, count, verbose } => run(first, count, verbose),
-        Command::Soak { rewrites, symbols } => {
-            soak(Soak::Imports, symbols).and(soak(Soak::Strings, symbols)).and(soak(Soak::Rewrites, rewrites))
-        }
+        Command::Soak { rewrites, symbols } => soak(Soak::Imports, symbols)
+            .and(soak(Soak::Strings, symbols))
+            .and(soak(Soak::Rewrites, rewrites)),
         Command::Show { seed } => {
             println!("// {:?}\n{}", Trial::new(seed), generate(seed));
             Ok(())

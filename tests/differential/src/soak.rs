@@ -64,7 +64,7 @@ impl Soak {
         let (source, each_step) = match self {
             Self::Rewrites => (REWRITER, 1),
             Self::Imports => (IMPORTER, 100),
- Self::Strings => (SPELLER, 100),
+            Self::Strings => (SPELLER, 100),
         };
         let mut machine = Machine::from_source(source).map_err(|error| error.to_string())?;
         machine.set_engine(Engine::Jit);

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use rasm_semantics::{Function, FunctionId, Initial, Program, Role};
-use rasm_syntax::Value;
 
 use super::{Facts, Inference};
 use crate::Openings;
@@ -53,8 +52,8 @@ fn leaves_room(layout: &Layout) -> bool {
 fn specialised(declared: &Layout, function: &Function, facts: &Facts) -> Layout {
     let inferred: Vec<&Encoding> = facts.inferred.iter().map(|own| &own.encoding).collect();
     let encoding = match function.initial() {
-        Some(Initial::Uniform(Value::Set(set)))
-            if set.as_range().is_some() && set.len() > LONGEST_LISTED_RANGE =>
+        Some(Initial::Uniform(value))
+            if value.extent().lists_to_more_than(LONGEST_LISTED_RANGE + 1) =>
         {
             Encoding::TAGGED
         }

@@ -1,11 +1,12 @@
 //! A machine's source inside the user's program.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
-use std::{io, ptr};
+use std::{io, mem, ptr};
 
 use rasm_plan::layout::Schema;
-use rasm_semantics::{Extern, Program};
-use rasm_syntax::{Limits, Sources, Symbol, parse_machine_at};
+use rasm_semantics::Program;
+use rasm_syntax::{Files, Limits, Sources, parse_machine_at};
 
 use super::{ExternFunction, Reader, Writer};
 use crate::native::{Precompiled, Prepared};
@@ -32,7 +33,9 @@ pub struct EmbeddedText {
     pub text: &'static str,
     /// What its `use`s are relative to.
     pub path: &'static str,
-    /// The resolved path and the text of each used file.
+    /// Each path that a `use` came to when the macro ran, with the name of its file.
+    pub resolved: &'static [(&'static str, &'static str)],
+    /// The name and the text of each used file.
     pub files: &'static [(&'static str, &'static str)],
 }
 
@@ -48,8 +51,11 @@ impl Embedded {
         mut builder: Builder,
         externs: &[ExternFunction],
     ) -> Result<Machine, Error> {
-        let shared = |&(name, call): &ExternFunction| (Symbol::new(name), Arc::new(call) as Extern);
-        builder.externs.splice(..0, externs.iter().map(shared));
+        let own = mem::take(&mut builder.externs);
+        for &(name, call) in externs {
+            builder = builder.sync_function(name, move |arguments| Ok(call(arguments)?));
+        }
+        builder.externs.extend(own);
         let (code, sources) = self.checked()?;
         let machine =
             builder.start_with(code.program.clone(), code.schema.clone(), sources.clone())?;
@@ -114,11 +120,8 @@ impl EmbeddedText {
     fn check(&self, code: &'static Precompiled) -> Result<Checked, Error> {
         let (mut sources, limits) = (Sources::default(), Limits::default());
         let root = sources.add_embedded(self.name, self.text, self.first_line);
-        let mut read = |wanted: &str| {
-            let file = self.files.iter().find(|(path, _)| *path == wanted);
-            file.map(|&(_, text)| text.to_owned()).ok_or(io::ErrorKind::NotFound.into())
-        };
-        let program = parse_machine_at(&mut sources, root, self.path, &mut read, &limits)
+
+        let program = parse_machine_at(&mut sources, root, self.path, &mut &*self, &limits)
             .and_then(|document| Program::new(document.name, &document.declarations, &limits));
         match program {
             Ok(program) => {
@@ -131,5 +134,18 @@ impl EmbeddedText {
             }
             Err(diagnostics) => Err(Error::rejected(diagnostics, Arc::new(sources))),
         }
+    }
+}
+
+impl Files for &EmbeddedText {
+    fn name(&mut self, path: &Path) -> String {
+        let path = path.to_string_lossy();
+        let known = self.resolved.iter().find(|(own, _)| *own == path);
+        known.map_or(&*path, |&(_, name)| name).to_owned()
+    }
+
+    fn read(&mut self, name: &str) -> io::Result<String> {
+        let file = self.files.iter().find(|(own, _)| *own == name);
+        file.map(|&(_, text)| text.to_owned()).ok_or(io::ErrorKind::NotFound.into())
     }
 }

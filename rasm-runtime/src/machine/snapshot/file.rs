@@ -1,19 +1,18 @@
 //! Snapshots as JSON, in memory and in files.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
-use std::path::{Path, PathBuf};
-use std::process;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::path::Path;
 
 use serde::Deserialize;
 
 use super::{FORMAT, Snapshot, VERSION, is_newer};
+use crate::output::replace_file;
 use crate::{Error, ErrorKind};
 
 impl Snapshot {
     /// Writes a file. Whenever the process or the system stops, it holds the old snapshot or the
-    /// new one, whole.
+    /// new one, whole, unless it has to be written in place to keep its owner or its hard links.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let write = |file: &File| {
             let mut out = BufWriter::new(file);
@@ -80,38 +79,4 @@ fn read_if_json(path: &Path) -> io::Result<Vec<u8>> {
         file.read_to_end(&mut bytes)?;
     }
     Ok(bytes)
-}
-
-/// Writes a file beside `path`, and renames it once it is on the disk.
-fn replace_file(path: &Path, write: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
-    // A link stays a link, and a pipe or a device is written to, not replaced.
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return write(&File::create(path)?);
-    }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    let (draft, file) = create_draft(folder)?;
-    let written = (old.map_or(Ok(()), |old| file.set_permissions(old.permissions())))
-        .and_then(|()| write(&file))
-        .and_then(|()| file.sync_all());
-    drop(file);
-    written
-        .and_then(|()| fs::rename(&draft, &path))
-        .inspect_err(|_| _ = fs::remove_file(&draft))?;
-    // Not every system can sync a folder. Without it, a crash may bring the old snapshot back.
-    _ = File::open(folder).and_then(|folder| folder.sync_all());
-    Ok(())
-}
-
-fn create_draft(folder: &Path) -> io::Result<(PathBuf, File)> {
-    static DRAFTS: AtomicU64 = AtomicU64::new(0);
-    loop {
-        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-        let draft = folder.join(format!(".rasm-snapshot-{}-{number}.tmp", process::id()));
-        match File::create_new(&draft) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-            created => return Ok((draft, created?)),
-        }
-    }
 }

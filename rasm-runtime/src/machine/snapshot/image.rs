@@ -3,7 +3,7 @@
 
 use rasm_semantics::Type;
 use rasm_syntax::Value;
-use rasm_syntax::serial::{Place, Table, TableWriter};
+use rasm_syntax::serial::{Place, Renaming, Table, TableWriter};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +23,19 @@ pub(super) struct Image {
     /// Each state function but `pgm`: those of the source, then those that were added.
     pub state: Vec<Locations>,
     pub values: Table,
+}
+
+impl Image {
+    /// The same machine under other names. Its locations may no longer ascend.
+    pub fn renamed(&self, renaming: &Renaming) -> Self {
+        let mut image = self.clone();
+        let functions = image.state.iter_mut().map(|locations| &mut locations.function);
+        for name in image.added.iter_mut().chain(functions) {
+            *name = renaming.name(name).to_owned();
+        }
+        renaming.apply(&mut image.values);
+        image
+    }
 }
 
 /// The locations of one function.

@@ -3,17 +3,24 @@
 use std::mem;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
 use rasm_plan::layout::Schema;
 use rasm_semantics::{Arguments, Function, FunctionId, Initial, Program, Type};
-use rasm_syntax::serial::{Place, TableError};
-use rasm_syntax::{Diagnostic, Label, Limit, Limits, Span, Symbol, Tree, Value};
+use rasm_syntax::serial::{Place, Renaming, TableError};
+use rasm_syntax::{Diagnostic, Limit, Limits, Span, Symbol, Tree, Value};
 
 use super::Snapshot;
 use super::image::{Column, Image, Locations};
 use crate::machine::domain::Ascending;
 
 use crate::{Builder, Error, ErrorKind, Machine};
+
+/// The order in which saved locations must come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Order {
+    Ascending,
+    /// Symbols sort by name, so a renaming may have changed it.
+    Any,
+}
 
 impl Builder {
     /// Makes the machine of a snapshot, which needs no source file. Its `init` does not run again.
@@ -24,7 +31,7 @@ impl Builder {
         let first = Program::new(name, source.children(), &limits).map_err(rejected)?;
         let schema = Arc::new(Schema::of(&first));
         let mut machine = self.without_state(Arc::new(first), schema, Arc::default())?;
-        machine.take_on(image, &values)?;
+        machine.take_on(image, &values, Order::Ascending)?;
         Ok(machine)
     }
 }
@@ -43,25 +50,33 @@ impl Machine {
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
         let (image, statics) = (&snapshot.0, &self.program().statics);
         let name = statics.name.as_ref().map(Symbol::name);
-        if image.name.as_deref() != name.as_deref() {
+        let normal = |name: &str| Symbol::of_identifier(name);
+        if image.name.as_deref().map(normal) != name.as_deref().map(normal) {
             let (theirs, ours) = (called(image.name.as_deref()), called(name.as_deref()));
             return Err(of_another(format!("{theirs}, not {ours}")));
         }
         let values = values_of(image, &self.limits())?;
+        let source = tree(&values, image.source)?;
+        if first_difference(source, &statics.source).is_none() {
+            return self.take_on(image, &values, Order::Ascending);
+        }
+        let image = image.renamed(&Renaming::of(&source.clone().into()));
+        let values = values_of(&image, &self.limits())?;
         if let Some(name) = first_difference(tree(&values, image.source)?, &statics.source) {
             return Err(of_another(format!("its source differs from this one's at `{name}`")));
         }
-        self.take_on(image, &values)
+        self.take_on(&image, &values, Order::Any)
     }
 
-    fn take_on(&mut self, image: &Image, values: &[Value]) -> Result<(), Error> {
+    fn take_on(&mut self, image: &Image, values: &[Value], order: Order) -> Result<(), Error> {
         if image.steps > i64::MAX as u64 || image.rewritten_at > image.steps {
             return Err(damaged("its step count is impossible"));
         }
-        let program = self.raise_saved(tree(values, image.pgm)?, &image.added)?;
+        let added: Vec<_> = image.added.iter().map(|name| Symbol::new(name)).collect();
+        let program = self.raise_from_first(tree(values, image.pgm)?, &added).map_err(rejected)?;
         let empty = self.store.emptied();
         let old = mem::replace(&mut self.store, empty);
-        if let Err(error) = self.fill_store(&program, &image.state, values) {
+        if let Err(error) = self.fill_store(&program, &image.state, values, order) {
             self.store = old;
             return Err(error);
         }
@@ -77,27 +92,12 @@ impl Machine {
         Ok(())
     }
 
-    /// The program `pgm`, with its functions in the order in which the original got them.
-    fn raise_saved(&self, pgm: &Tree, added: &[String]) -> Result<Arc<Program>, Error> {
-        let ranks: HashMap<_, _> = added.iter().map(|name| Symbol::new(name)).zip(0..).collect();
-        let mut signature = pgm.get(&[0]).map_or(&[][..], Tree::children).to_vec();
-        signature
-            .sort_by_key(|tree| -> Option<usize> { ranks.get(tree.declared_name()?).copied() });
-        let in_order = pgm.replace(&[0], Tree::new(Label::Signature, signature));
-        let mut program = self.first_revision().program.clone();
-        for pgm in in_order.iter().filter(|_| !added.is_empty()).chain([pgm]) {
-            if *pgm != program.pgm {
-                program = Arc::new(program.rewritten(pgm, &self.limits()).map_err(rejected)?);
-            }
-        }
-        Ok(program)
-    }
-
     fn fill_store(
         &mut self,
         program: &Program,
         state: &[Locations],
         values: &[Value],
+        order: Order,
     ) -> Result<(), Error> {
         let mut state = state.iter();
         for (id, function) in program.iter() {
@@ -119,7 +119,7 @@ impl Machine {
             });
             self.check_room(&layout).map_err(|cause| too_large(&cause.message))?;
             self.store.push(function, Some(layout), default.transpose()?);
-            for row in rows(saved, function, values) {
+            for row in rows(saved, function, values, order) {
                 let (arguments, value) = row.ok_or_else(misfit)?;
                 self.store.write(id, function, &arguments, &value);
                 if self.store.bytes() > self.limits().memory {
@@ -150,6 +150,7 @@ fn rows<'a>(
     saved: &'a Locations,
     function: &'a Function,
     values: &'a [Value],
+    order: Order,
 ) -> impl Iterator<Item = Option<(Arguments, Value)>> {
     let (mut all, mut previous) = (Ascending::new(&function.parameters), None);
     (0..saved.values.len()).map(move |row| {
@@ -162,7 +163,7 @@ fn rows<'a>(
                 let listed: Option<Arguments> =
                     columns.iter().zip(&function.parameters).map(argument).collect();
                 let ascends = mem::replace(&mut previous, listed.clone()) < listed;
-                listed.filter(|_| ascends)?
+                listed.filter(|_| ascends || order == Order::Any)?
             }
         };
         Some((arguments, saved.values.get(row, values).filter(|v| function.result.admits(v))?))

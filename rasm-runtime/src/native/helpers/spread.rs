@@ -5,18 +5,17 @@
 //! never what comes out.
 
 use std::iter;
-use std::num::NonZero;
 use std::ops::Range;
 use std::sync::atomic::{AtomicI64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use rasm_plan::ir::Register;
 use rasm_semantics::{Cause, FaultKind, FunctionId, Session};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::heap::Heap;
 use crate::native::Frame;
+use crate::native::threads::{Pool, cores};
 use crate::store::Tables;
 
 /// The nanoseconds of work below which waking threads costs more than it saves.
@@ -109,7 +108,8 @@ impl Job<'_> {
         let rest = (count - probed).min(most.try_into().unwrap_or(i64::MAX));
         let pays = elapsed * rest as u128 / probed as u128 >= SHORTEST
             && elapsed >= words as u128 * LEAST_PER_WORD;
-        let Some(pool) = (pays || self.parent.options.eager).then(|| pool(threads - 1)).flatten()
+        let Some(pool) =
+            (pays || self.parent.options.eager).then(|| Pool::of(threads - 1)).flatten()
         else {
             return vec![probe];
         };
@@ -130,11 +130,7 @@ impl Job<'_> {
                 done.lock().unwrap_or_else(PoisonError::into_inner).push(slice);
             }
         };
-        // This thread takes part. Were it to sleep, two others might be woken on one core.
-        pool.in_place_scope(|scope| {
-            (1..threads).for_each(|_| scope.spawn(|_| work(self.worker())));
-            work(worker);
-        });
+        pool.run_with_help(|| work(worker), &|| work(self.worker()));
         let mut slices = done.into_inner().unwrap_or_else(PoisonError::into_inner);
         slices.sort_unstable_by_key(|slice| slice.end);
         slices
@@ -166,31 +162,6 @@ impl Job<'_> {
             .ok_or_else(|| frame.take_failure());
         Slice { end: indexes.end, work: frame.work_done(), outcome }
     }
-}
-
-fn cores() -> usize {
-    static CORES: OnceLock<usize> = OnceLock::new();
-    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, NonZero::get))
-}
-
-/// A pool of our own, which all machines share: the host may be using rayon's for something else.
-fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
-    const MOST_POOLS: usize = 4;
-    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
-        return Some(pool.clone());
-    }
-    let pool = Arc::new(
-        ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .thread_name(|n| format!("rasm-{n}"))
-            .build()
-            .ok()?,
-    );
-    pools.insert(0, pool.clone());
-    pools.truncate(MOST_POOLS);
-    Some(pool)
 }
 
 #[inline]

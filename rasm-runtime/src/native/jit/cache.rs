@@ -2,7 +2,7 @@
 //!
 //! A machine holds its own code too, so evicting that frees it only once no machine can run it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
@@ -11,6 +11,7 @@ use rasm_semantics::Program;
 use rasm_syntax::Tree;
 
 use super::Compiled;
+use crate::native::process::ProcessWide;
 use crate::store::Store;
 
 const MOST_PROGRAMS: usize = 256;
@@ -28,17 +29,14 @@ struct Cache {
     time: u64,
 }
 
-fn lock() -> MutexGuard<'static, Option<Cache>> {
-    static CACHE: Mutex<Option<Cache>> = Mutex::new(None);
-    CACHE.lock().unwrap_or_else(PoisonError::into_inner)
-}
+static CACHE: ProcessWide<Option<Cache>> = ProcessWide::new(None);
 
 fn key(program: &Program, options: Options) -> Key {
     (program.statics.source.clone(), program.pgm.clone(), options)
 }
 
 pub(super) fn find(program: &Program, store: &Store, options: Options) -> Option<Arc<Compiled>> {
-    let mut cache = lock();
+    let mut cache = CACHE.lock()?;
     let Cache { programs, time, .. } = cache.as_mut()?;
     let (code, used) = programs.get_mut(&key(program, options))?;
     *time += 1;
@@ -49,12 +47,12 @@ pub(super) fn find(program: &Program, store: &Store, options: Options) -> Option
 pub(super) fn keep(code: &Arc<Compiled>) {
     // Declared first, so that it is freed after the lock is.
     let mut evicted = Vec::new();
-    let mut cache = lock();
+    let Some(mut cache) = CACHE.lock() else { return };
     let Cache { programs, nodes, time } = cache.get_or_insert_default();
     *time += 1;
     match programs.insert(key(&code.program, code.options), (code.clone(), *time)) {
         Some((replaced, _)) => evicted.push(replaced),
-        None => *nodes += code.program.pgm.extent().size,
+        None => *nodes += code.program.pgm.extent().stored_size(),
     }
     while programs.len() > MOST_PROGRAMS || *nodes > MOST_NODES && programs.len() > 1 {
         let oldest = programs
@@ -67,7 +65,7 @@ pub(super) fn keep(code: &Arc<Compiled>) {
         else {
             break;
         };
-        *nodes -= pgm.extent().size;
+        *nodes -= pgm.extent().stored_size();
         evicted.push(code);
     }
 }

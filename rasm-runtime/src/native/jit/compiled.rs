@@ -6,10 +6,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
-use rasm_jit::{Error, Module, Slots};
+use rasm_jit::{Error, Module, Processor, Slots, Triple};
 use rasm_plan::ir::{Area, Array, Linkage, Routine, arrays_of, longest};
 use rasm_plan::layout::Schema;
-use rasm_plan::{Needs, Openings, Options, Plan, Pool, Unit};
+use rasm_plan::{Needs, Openings, Options, Pass, Plan, Pool, Unit};
 use rasm_semantics::{Body, Function, FunctionId, Program};
 
 use super::bridge::{self, Links};
@@ -85,7 +85,7 @@ impl Compiled {
             });
             let pool = earlier.map(|earlier| earlier.shared.pool.clone()).unwrap_or_default();
             let mut slots = earlier.map(|earlier| earlier.shared.slots.clone()).unwrap_or_default();
-            let plan = Plan::new(program, &schema, options, &openings, pool);
+            let plan = Plan::new(program, &schema, feasible(options)?, &openings, pool);
             let mut units = HashMap::new();
             let mut new = Vec::new();
             Plan::reach(|function| {
@@ -124,7 +124,8 @@ impl Compiled {
         parameters: usize,
     ) -> Result<Self, Error> {
         without_panic(|| {
-            let (unit, needs) = Plan::raised(program, &schema, options, body, parameters);
+            let (unit, needs) =
+                Plan::raised(program, &schema, feasible(options)?, body, parameters);
             let mut shared = Shared::default();
             let units = compile(vec![unit], &mut shared.slots, options)?.collect();
             Ok(Self::linked(program, schema, options, needs, shared, units))
@@ -201,6 +202,19 @@ impl Compiled {
     }
 }
 
+fn processor(options: Options) -> Result<Processor, Error> {
+    if options.is_baseline {
+        Processor::baseline(Triple::host(), options.verify)
+    } else {
+        Processor::host(options.verify)
+    }
+}
+
+/// `options`, without the passes whose code the processor cannot run.
+fn feasible(options: Options) -> Result<Options, Error> {
+    Ok(if processor(options)?.has_vectors() { options } else { options.without(Pass::Vectorise) })
+}
+
 fn compile(
     units: Vec<Unit>,
     slots: &mut Slots,
@@ -209,7 +223,7 @@ fn compile(
     let module = if units.is_empty() {
         None
     } else {
-        Some(Arc::new(Module::compile(&units, slots, bridge::OBJECTS, options.verify)?))
+        Some(Arc::new(Module::compile(&units, slots, bridge::OBJECTS, &processor(options)?)?))
     };
     Ok(units.into_iter().enumerate().filter_map(move |(position, unit)| {
         let arrays = arrays_of(unit.routines.iter().flat_map(|routine| routine.body.walk()));
@@ -250,6 +264,7 @@ fn agree(one: &Program, other: &Program) -> bool {
 fn without_panic<T>(compile: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     const STACK: usize = 1 << 20;
     let guarded = || catch_unwind(AssertUnwindSafe(compile));
-    stacker::maybe_grow(STACK, 8 * STACK, guarded)
+    rasm_syntax::with_stack(STACK, 8 * STACK, guarded)
+        .ok_or_else(|| Error::Memory("there is no room for the compiler's stack".into()))?
         .unwrap_or_else(|_| Err(Error::Compile("it panicked".into())))
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Once};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
+use std::{mem, process};
 
 use rasm_jit::Error;
 use rasm_plan::Options;
@@ -16,11 +17,18 @@ use crate::store::Store;
 
 type Made = Result<(Arc<Compiled>, Effort), Error>;
 
+/// A compilation on another thread.
+struct Pending {
+    thread: JoinHandle<Made>,
+    /// The process that has that thread. The child of a `fork` would wait for it in vain.
+    process: u32,
+}
+
 #[derive(Default)]
 pub(in crate::native) struct Compiler {
     /// The code of the latest program that had any.
     last: Option<Arc<Compiled>>,
-    pending: Option<JoinHandle<Made>>,
+    pending: Option<Pending>,
     has_failed: bool,
     planning: Duration,
     cranelift: Duration,
@@ -57,8 +65,10 @@ impl Compiler {
         options: Options,
         stats: &mut Stats,
     ) -> Result<Option<Arc<Compiled>>, String> {
-        if let Some(finished) = self.pending.take_if(|pending| pending.is_finished()) {
+        mem::forget(self.pending.take_if(|pending| pending.process != process::id()));
+        if let Some(finished) = self.pending.take_if(|pending| pending.thread.is_finished()) {
             let made = finished
+                .thread
                 .join()
                 .unwrap_or_else(|_| Err(Error::Compile("its thread panicked".into())));
             // The machine may have gone on to another program, for which this is still of use.
@@ -74,7 +84,7 @@ impl Compiler {
                 .name("rasm-jit".into())
                 .spawn(move || make(&own, schema, options, last.as_deref()))
             {
-                Ok(pending) => self.pending = Some(pending),
+                Ok(thread) => self.pending = Some(Pending { thread, process: process::id() }),
                 Err(_) => return self.compile(program, store, options, stats).map(Some),
             }
         }

@@ -3,11 +3,13 @@
 
 mod nested;
 mod read;
+mod rename;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
 pub use read::TableError;
+pub use rename::Renaming;
 pub use write::TableWriter;
 
 use super::{Symbol, Variant};

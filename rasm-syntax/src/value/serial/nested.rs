@@ -29,6 +29,10 @@ enum Tagged<V> {
     Tree(String, Vec<V>),
     /// The value of its last part.
     Table(Table),
+    /// The digits of a number, as serde_json gives them once any crate of a program has turned on
+    /// its feature `arbitrary_precision`.
+    #[serde(rename = "$serde_json::private::Number", skip_serializing)]
+    Number(String),
 }
 
 impl Serialize for Value {
@@ -183,7 +187,18 @@ impl<'de> Visitor<'de> for ValueVisitor {
                 Tree::new(&*label, children?).into()
             }
             Tagged::Table(table) => last_of(&table)?,
+            Tagged::Number(digits) => number(&digits).map_err(custom)?,
         })
+    }
+}
+
+/// The value of a JSON number, as it would be read without `arbitrary_precision`.
+fn number(digits: &str) -> Result<Value, String> {
+    match (digits.parse::<i64>(), digits.parse::<f64>()) {
+        (Ok(whole), _) if digits != "-0" => Ok(whole.into()),
+        _ if digits.parse::<u64>().is_ok() => Err(format!("{digits} is too large for an Int")),
+        (_, Ok(double)) if double.is_finite() => Ok(double.into()),
+        _ => Err(format!("{digits} is out of the range of a Float")),
     }
 }
 

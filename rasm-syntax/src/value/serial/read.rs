@@ -99,7 +99,7 @@ impl Reader<'_> {
         }
         // A table holds programs too, which have limits of their own.
         let Limits { value_size, pgm_size, source_size, value_depth, nesting, .. } = *self.limits;
-        if extent.size > value_size.max(pgm_size).max(source_size) {
+        if extent.stored_size() > value_size.max(pgm_size).max(source_size) {
             Err(TableError::Exceeds(Limit::ValueSize))
         } else if u64::from(extent.depth)
             > value_depth.max(nesting.saturating_mul(LEVELS_PER_NESTING))
@@ -115,8 +115,9 @@ impl Reader<'_> {
         &mut self,
         elements: impl ExactSizeIterator<Item = (Place, u64)> + Clone,
     ) -> Read<()> {
-        let all = self.allow(elements.clone())?.size;
-        let sizes = elements.filter_map(|(place, _)| Some(self.earlier(place).ok()?.extent().size));
+        let all = self.allow(elements.clone())?.stored_size();
+        let sizes = elements
+            .filter_map(|(place, _)| Some(self.earlier(place).ok()?.extent().stored_size()));
         let largest = sizes.max().unwrap_or(0);
         self.spend(all.saturating_sub(largest).saturating_add(SET_BYTES))
     }

@@ -62,7 +62,8 @@ impl Trial {
             4..7 => vec![Pass::ALL[random.usize(..Pass::ALL.len())]],
             _ => Pass::ALL.into_iter().filter(|_| random.bool()).collect(),
         };
-        let options = left_out.into_iter().fold(options, Options::without);
+        let mut options = left_out.into_iter().fold(options, Options::without);
+        options.is_baseline = seed % 7 == 3;
         Self { seed, threads: if options.eager { random.usize(1..4) } else { 1 }, options }
     }
 
