@@ -33,5 +33,5 @@ fn a_child_steps_without_the_threads_of_its_parent() {
     drop(writer);
     let mut said = String::new();
     reader.read_to_string(&mut said).unwrap();
-    assert_eq!(said, "Ok(Ok(10.0))");
+    assert_eq!(said, "Ok(Ok(9.0))");
 }

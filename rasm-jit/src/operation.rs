@@ -5,7 +5,9 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{
     Endianness, InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value,
 };
+use cranelift_module::Module;
 use rasm_plan::ir::{Binary, Operand, Unary};
+use target_lexicon::Architecture;
 
 use crate::routine::Translator;
 
@@ -79,6 +81,9 @@ impl Translator<'_> {
         if self.type_of(a).lane_type() == F64 {
             return self.on_floats(operation, a, b);
         }
+        if operation.unchecked().is_some() && !self.has_overflow_flag() {
+            return self.checked_by_signs(operation, a, b);
+        }
         let ins = self.b.ins();
         let ordered = |signed: IntCC| if is_signed { signed } else { signed.unsigned() };
         let (result, overflows) = match operation {
@@ -105,6 +110,32 @@ impl Translator<'_> {
             Binary::Less => return ins.icmp(ordered(IntCC::SignedLessThan), a, b),
             Binary::LessOrEqual => return ins.icmp(ordered(IntCC::SignedLessThanOrEqual), a, b),
         };
+        self.stop_if(overflows);
+        result
+    }
+
+    fn has_overflow_flag(&self) -> bool {
+        !matches!(self.target.module.isa().triple().architecture, Architecture::Riscv64(_))
+    }
+
+    /// Checked arithmetic without an overflow flag. Adding `b` makes a number smaller just when `b`
+    /// is negative, and the high half of a product that fits repeats the sign of its low half.
+    fn checked_by_signs(&mut self, operation: Binary, a: Value, b: Value) -> Value {
+        if operation == Binary::CheckedMultiply {
+            let low = self.b.ins().imul(a, b);
+            let high = self.b.ins().smulhi(a, b);
+            let sign = self.b.ins().sshr_imm_s(low, 63);
+            let overflows = self.b.ins().icmp(IntCC::NotEqual, high, sign);
+            self.stop_if(overflows);
+            return low;
+        }
+        let (result, lowers_if) = match operation {
+            Binary::CheckedAdd => (self.b.ins().iadd(a, b), IntCC::SignedLessThan),
+            _ => (self.b.ins().isub(a, b), IntCC::SignedGreaterThan),
+        };
+        let should_be_lower = self.b.ins().icmp_imm_s(lowers_if, b, 0);
+        let is_lower = self.b.ins().icmp(IntCC::SignedLessThan, result, a);
+        let overflows = self.b.ins().bxor(should_be_lower, is_lower);
         self.stop_if(overflows);
         result
     }

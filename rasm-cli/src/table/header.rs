@@ -104,8 +104,11 @@ impl Header {
             }
             let fit = best.fit(text, schema);
             let is_better = |later: &Self| {
+                // A row of several names under another separator would be one cell of text.
+                let is_no_data =
+                    fit == Fit::Misfit || later.named > 1 && later.separator != best.separator;
                 later.named > best.named
-                    || fit == Fit::Misfit && !has_rows && later.headings != best.headings
+                    || is_no_data && !has_rows && later.headings != best.headings
             };
             if fit == Fit::Data {
                 break;

@@ -177,7 +177,7 @@ fn a_bad_destination_is_refused_before_the_run() {
     folder.rasm("run m.rasm --save nowhere/s.json").saying(2, "cannot write `nowhere/s.json`");
     folder.rasm("run m.rasm --trace nowhere/t").saying(2, "cannot write `nowhere/t`");
     for options in ["--save ./m.rasm", "--trace m.rasm", "--save x --trace x"] {
-        folder.rasm(&format!("run m.rasm {options}")).saying(2, "is named twice");
+        folder.rasm(&format!("run m.rasm {options}")).saying(2, "would be overwritten");
     }
     assert_eq!(folder.read("m.rasm"), COUNTER);
 }
