@@ -51,7 +51,7 @@ fn bars(results: &Results, workload: &str) -> Vec<Bar> {
         let colour = match name {
             "macro" => "#0b5cad",
             "jit" => "#3d9be9",
-            "interpreter" => "#a9d0f5",
+            "portable" | "interpreter" => "#a9d0f5",
             _ => "#aaa",
         };
         Some(Bar { label, colour, ratio: results.ratio(workload, name, "plain")? })

@@ -26,9 +26,10 @@ pub fn all_workloads() -> Vec<&'static str> {
 }
 
 /// The contenders that are compared with plain Rust: criterion's name, and the reader's.
-pub const CONTENDERS: [(&str, &str); 7] = [
+pub const CONTENDERS: [(&str, &str); 8] = [
     ("macro", "macro"),
     ("jit", "JIT"),
+    ("portable", "portable"),
     ("interpreter", "interpreter"),
     ("tuned", "tuned Rust"),
     ("luajit", "LuaJIT"),

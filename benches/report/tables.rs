@@ -64,11 +64,11 @@ fn threads(results: &Results) -> String {
 }
 
 fn churn(results: &Results) -> String {
-    let headings = ["interpreter, a step", "default engine", "macro", "plain Rust"];
+    let headings = ["plain Rust, a step", "macro", "default engine", "interpreter"];
     table(&headings, &workloads(Suite::Rewriting), |workload| {
-        let ratio = |contender| results.ratio(workload, contender, "interpreter").map(rounded);
-        let interpreter = results.time(workload, "interpreter").map(duration);
-        vec![interpreter, ratio("auto"), ratio("macro"), ratio("plain")]
+        let ratio = |contender| results.ratio(workload, contender, "plain").map(rounded);
+        let plain = results.time(workload, "plain").map(duration);
+        vec![plain, ratio("macro"), ratio("auto"), ratio("interpreter")]
     })
 }
 

@@ -45,7 +45,7 @@ impl Contender for Machine {
     fn caveat(&self) -> Option<String> {
         let stats = self.stats();
         let should_be_native = self.engine() != Engine::Interpret && stats.rewrites == 0;
-        (should_be_native && stats.interpreted_steps > 0)
+        (should_be_native && stats.interpreted_steps > stats.portable_steps)
             .then(|| format!("did not run natively throughout: {stats}"))
     }
 }

@@ -53,6 +53,7 @@ fn one_thread(contest: &mut Contest, workload: Workload) {
     contest.enter("jit", from_text(workload, Engine::Jit, 1));
     #[cfg(feature = "peers")]
     peers::enter(contest, workload);
+    contest.enter_slow("portable", from_text(workload, Engine::Portable, 1));
 }
 
 fn numeric(contest: &mut Contest, workload: Workload) {

@@ -106,6 +106,7 @@ macro_rules! with_workloads {
             }
             Rewriting {
                 CHURN: Churn = "workloads/churn.rasm",
+                DRIFT: Drift = "workloads/drift.rasm",
             }
             Threads {
                 FORCES: Forces = "workloads/forces.rasm",

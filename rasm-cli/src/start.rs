@@ -82,6 +82,8 @@ enum EngineName {
     Auto,
     Interpret,
     Jit,
+    Quick,
+    Portable,
 }
 
 impl Engines {
@@ -91,6 +93,8 @@ impl Engines {
             EngineName::Auto => Engine::Auto,
             EngineName::Interpret => Engine::Interpret,
             EngineName::Jit => Engine::Jit,
+            EngineName::Quick => Engine::Quick,
+            EngineName::Portable => Engine::Portable,
         });
     }
 }

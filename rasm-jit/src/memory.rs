@@ -13,7 +13,7 @@ use crate::routine::{Translator, integer_type};
 use crate::{Context, Linked, ObjectLayout};
 
 /// Of what stays the same during a call, which Cranelift may load wherever it likes.
-const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
+pub(crate) const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
 
 /// So many of the objects that were last found are looked through.
 const MOST_FOUND: usize = 16;
@@ -46,9 +46,9 @@ impl Translator<'_> {
     fn base(&mut self, area: Area) -> Value {
         let moving = MemFlagsData::trusted();
         match area {
-            Area::Registers => self.field(FIXED, offset_of!(Context, registers)),
+            Area::Registers => self.registers,
             Area::Random => self.field(FIXED, offset_of!(Context, random)),
-            Area::Words => self.field(FIXED, offset_of!(Context, words)),
+            Area::Words => self.words,
             Area::Constants => self.field(FIXED, offset_of!(Context, constants)),
             Area::Arguments => self.field(FIXED, offset_of!(Context, arguments)),
             Area::Literals => self.linked(offset_of!(Linked, literals)),

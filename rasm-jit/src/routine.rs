@@ -16,8 +16,8 @@ use rasm_plan::ir::{Address, Area, Binary, Block, Expr, Loop, Operand, Routine, 
 use rasm_syntax::deeper;
 
 use crate::bounds::Bounds;
-use crate::memory::Entries;
-use crate::{Linked, ObjectLayout, STOP, Slots};
+use crate::memory::{Entries, FIXED};
+use crate::{Context, Linked, ObjectLayout, STOP, Slots};
 
 /// What a routine is translated for.
 pub(crate) struct Target<'a> {
@@ -40,6 +40,9 @@ pub(crate) struct Translator<'a> {
     comparisons: HashMap<Operand, Expr>,
     pub(crate) target: Target<'a>,
     pub(crate) context: Value,
+    /// The addresses of the registers and of the scalars, which nearly all code uses again and again.
+    pub(crate) registers: Value,
+    pub(crate) words: Value,
     /// The addresses of arrays that were loaded before the loop around this point, which moves none.
     pub(crate) bases: HashMap<Area, Value>,
     /// The objects that the code on every way to this point has found, by their handles.
@@ -84,6 +87,8 @@ pub(crate) fn translate(
     let vars = routine.vars.iter().map(|var| b.declare_var(scalar_type(var.ty))).collect();
     let arguments =
         b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
+    let [registers, words] = [offset_of!(Context, registers), offset_of!(Context, words)]
+        .map(|offset| b.ins().load(I64, FIXED, context, offset as i32));
     let mut this = Translator {
         b,
         routine,
@@ -95,6 +100,8 @@ pub(crate) fn translate(
         bases: HashMap::new(),
         found: Vec::new(),
         context,
+        registers,
+        words,
         stop,
         exit: None,
         arguments,

@@ -40,10 +40,13 @@ pub struct Options {
     skipped: u16,
     /// Whether the IR is verified, and Cranelift verifies what it is given.
     pub verify: bool,
-    /// Whether threads are used and raised trees are compiled even where that does not pay.
+    /// Whether threads are used, raised trees are compiled and scalars are kept in memory even where
+    /// that does not pay.
     pub eager: bool,
     /// Whether the JIT keeps to the instructions that every processor of its architecture has.
     pub is_baseline: bool,
+    /// Whether the code is for the portable back end, and not for Cranelift.
+    pub is_portable: bool,
     /// Whether loops and calls run unchecked by the limit on work, to measure what counting costs.
     pub counts_no_work: bool,
 }

@@ -8,6 +8,7 @@ mod machine;
 mod native;
 #[doc(hidden)]
 pub mod output;
+mod quick;
 mod store;
 
 pub use convert::{FromValue, IntoArguments};

@@ -15,7 +15,7 @@ mod program;
 mod raise;
 mod state;
 
-pub use background::{Total, abridged, definition_node, fill_template};
+pub use background::{Total, abridged, definition_node, definition_path, fill_template};
 pub use beta::beta;
 pub use diff::{Diff, Edit, NodeUpdate, diff};
 pub use fault::{Cause, Culprit, FaultKind, Outcome};

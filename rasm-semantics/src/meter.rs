@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rasm_syntax::{Limit, Limits, Value};
+use rasm_syntax::{Extent, Limit, Limits, Value};
 
 use crate::{Cause, FaultKind, Outcome};
 
@@ -99,14 +99,22 @@ impl Meter {
     /// Passes a value that was just built, unless it is too large or too deep.
     #[inline]
     pub fn admit(&self, value: Value) -> Outcome<Value> {
-        let extent = value.extent();
-        let is_range = || matches!(&value, Value::Set(set) if set.as_range().is_some());
-        if extent.stored_size() > self.limits.value_size && !is_range() {
+        let mut extent = value.extent();
+        if matches!(&value, Value::Set(set) if set.as_range().is_some()) {
+            extent.size = 0;
+        }
+        self.check_extent(extent).map(|()| value)
+    }
+
+    /// Fails if a value of this extent is too large or too deep.
+    #[inline]
+    pub fn check_extent(&self, extent: Extent) -> Outcome<()> {
+        if extent.stored_size() > self.limits.value_size {
             Err(self.exceeded(Limit::ValueSize))
         } else if u64::from(extent.depth) > self.limits.value_depth {
             Err(self.exceeded(Limit::ValueDepth))
         } else {
-            Ok(value)
+            Ok(())
         }
     }
 

@@ -25,6 +25,16 @@ fn the_jit_passes_every_case() {
 }
 
 #[test]
+fn the_quick_tier_passes_every_case() {
+    check_all_on(Engine::Quick);
+}
+
+#[test]
+fn the_portable_back_end_passes_every_case() {
+    check_all_on(Engine::Portable);
+}
+
+#[test]
 fn the_default_engine_passes_every_case() {
     check_all_on(Engine::Auto);
 }

@@ -28,7 +28,7 @@ fn assert_refused(source: &str, limit: Limit, value: u64) {
 
 /// The machine faults on `limit`, changes nothing in that step, and can be printed and dropped.
 fn assert_stopped(source: &str, limit: Limit, value: u64) {
-    for engine in [Engine::Interpret, Engine::Jit] {
+    for engine in [Engine::Interpret, Engine::Quick, Engine::Portable, Engine::Jit] {
         on_a_small_stack(|| {
             let mut runaway = Machine::builder().limits(with(limit, value)).source(source).unwrap();
             runaway.set_engine(engine);

@@ -3,6 +3,7 @@
 mod access;
 mod accessors;
 mod allocations;
+mod bytecode;
 mod case;
 mod compilations;
 mod engines;

@@ -23,7 +23,7 @@ fn a_long_range_may_be_a_part_of_any_value() {
         ),
         ("List<Set<Int>>?", "[0..1000000 + i for i in 0..2000]", "union(at(x, 0), {})"),
     ] {
-        for engine in [Engine::Interpret, Engine::Jit] {
+        for engine in [Engine::Interpret, Engine::Quick, Engine::Jit] {
             let mut machine = machine(&format!(
                 "controlled x: {of}  controlled n: Int = 0  controlled same = false
                  rule main = seq x := {value}  same := x = x and 999999 in {part}  n += 1 endseq"

@@ -207,7 +207,7 @@ fn a_changed_file_is_reloaded() {
 
 #[test]
 fn every_engine_follows_roll_backs_between_programs_of_other_state() {
-    for engine in [Engine::Auto, Engine::Interpret, Engine::Jit] {
+    for engine in [Engine::Auto, Engine::Interpret, Engine::Quick, Engine::Portable, Engine::Jit] {
         let mut shifter = machine("controlled n: Int = 0  rule main = n += 1");
         shifter.set_engine(engine);
         let first = current(&shifter);

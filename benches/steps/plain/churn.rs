@@ -1,22 +1,28 @@
-//! `churn.rasm`, with the law as a tree that is walked.
+//! `churn.rasm` and `drift.rasm`, with the law as a tree that is walked.
 
 use crate::contender::Contender;
 
+pub type Churn = Rewriting<1, 3>;
+pub type Drift = Rewriting<40, 4>;
+
+/// A law of so many levels, which is replaced once in `PERIOD` steps.
 #[derive(Default)]
-pub struct Churn {
+pub struct Rewriting<const PERIOD: i64, const DEPTH: u32> {
     t: i64,
     y: i64,
     law: Law,
 }
 
-impl Churn {
+impl<const PERIOD: i64, const DEPTH: u32> Rewriting<PERIOD, DEPTH> {
     pub fn new() -> Self {
         Self::default()
     }
 
     fn step(&mut self) {
         self.y = (self.y + self.law.at(self.t)).rem_euclid(1_000_003);
-        self.law = Law::grown(self.t, 3);
+        if self.t % PERIOD == 0 {
+            self.law = Law::grown(self.t, DEPTH);
+        }
         self.t += 1;
     }
 }
@@ -56,7 +62,7 @@ impl Law {
     }
 }
 
-impl Contender for Churn {
+impl<const PERIOD: i64, const DEPTH: u32> Contender for Rewriting<PERIOD, DEPTH> {
     fn run(&mut self, steps: u64) {
         for _ in 0..steps {
             self.step();

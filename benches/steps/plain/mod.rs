@@ -12,7 +12,7 @@ mod life;
 mod paths;
 mod ring;
 
-pub use churn::Churn;
+pub use churn::{Churn, Drift};
 pub use closure::Closure;
 pub use controller::Controller;
 pub use everyday::*;

@@ -168,6 +168,9 @@ macro_rules! with_helpers {
                 [PUSHES];
             /// Logs the next value of a cell that has waited in variables, and replaces any before it.
             Spill: Write fn spill(function: Function, cell: Index, value: Words) -> Unit [PUSHES, IS_RARE];
+            /// The same for scalars whose next values lie side by side in the registers, from
+            /// [`Register::NEXT_VALUES`](crate::ir::Register::NEXT_VALUES) on. Each has a bit in `functions`.
+            SpillScalars: Write fn spill_scalars(functions: Words) -> Unit [PUSHES, IS_RARE];
             /// Logs a shared update with a [`Mark`](crate::ir::Mark). Gives the position of the
             /// record with the cell's next value, which starts as its present one.
             Accumulate: Write fn accumulate(function: Function, cell: Index, mark: Int) -> Int

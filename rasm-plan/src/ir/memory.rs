@@ -111,8 +111,10 @@ impl Register {
     pub const COUNTDOWNS: usize = 8;
     /// The position of the words that a call has just given.
     pub const RESULTS: usize = Self::Countdowns as usize + Self::COUNTDOWNS;
+    /// The position of the words in which the routine that takes steps keeps next values of scalars.
+    pub const NEXT_VALUES: usize = Self::RESULTS + Encoding::WIDEST;
     /// The length of [`Area::Registers`].
-    pub const COUNT: usize = Self::RESULTS + Encoding::WIDEST;
+    pub const COUNT: usize = Self::NEXT_VALUES + 128;
 }
 
 impl Area {

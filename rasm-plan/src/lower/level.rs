@@ -99,11 +99,13 @@ impl<'a> Lower<'a> {
     }
 
     /// Lowers the rule of a closed level, which has `summary`, and gives its sites. Each of the
-    /// `scalars` gets a slot, and each of the `inherited` keeps that of the level around.
+    /// `scalars` gets a slot, and each of the `inherited` keeps that of the level around. A slot is in
+    /// variables, unless it is `in_memory` and has the present value there already.
     pub(super) fn closed_level(
         &mut self,
         summary: &Summary,
         scalars: &[FunctionId],
+        in_memory: &HashMap<FunctionId, Cell<'a>>,
         inherited: &[FunctionId],
         swept: Vec<FunctionId>,
         lower: impl FnOnce(&mut Self),
@@ -111,7 +113,10 @@ impl<'a> Lower<'a> {
         let mut slots: HashMap<_, _> =
             inherited.iter().map(|own| (*own, self.here.level.slots[own].clone())).collect();
         for &function in scalars {
-            let next = self.copy_of(&self.cell(function, Operand::ZERO));
+            let next = match in_memory.get(&function) {
+                Some(next) => next.clone(),
+                None => self.copy_of(&self.cell(function, Operand::ZERO)),
+            };
             let mark = self.new_mark();
             self.b.set(mark, 0);
             let edited_bits = (!self.is_plain(function))

@@ -294,7 +294,14 @@ impl<'a> Lower<'a> {
             let scalars: Vec<FunctionId> =
                 parts.scalars.iter().map(|&(own, _)| own).filter(is_updated).collect();
             let swept = this.swept_by(rule, &summary);
-            this.closed_level(&summary, &scalars, &parts.passed_on, swept, |this| this.rule(rule))
+            this.closed_level(
+                &summary,
+                &scalars,
+                &Default::default(),
+                &parts.passed_on,
+                swept,
+                |this| this.rule(rule),
+            )
         });
         self.commit_log(start, effects);
         self.commit_sites(&level, Saving::Once);

@@ -1,12 +1,14 @@
 //! The routine that takes steps.
 //!
 //! It is one loop that evaluates the rule, commits its updates, and checks the invariants. A small
-//! program is inlined into it as a closed level, with its scalars in variables. A large one is a
+//! program is inlined into it as a closed level, with its scalars in variables unless they are many.
+//! A large one is a
 //! unit for each named rule. The loop returns early only for a step that has put something into the
 //! update multiset, which the runtime has to finish, or when the runtime has work to do between steps.
 
 use std::mem;
 
+use hashbrown::HashMap;
 use rasm_semantics::FunctionId;
 
 use super::cell::Cell;
@@ -16,7 +18,7 @@ use super::loops::LoopStyle;
 use super::{Arenas, Lower, Scope};
 use crate::analysis::{LARGEST_CLOSED, Summary};
 use crate::build::Branching;
-use crate::ir::{Binary, Callee, Effects, Linkage, Mark, Operand, Register, helper};
+use crate::ir::{Address, Area, Binary, Callee, Effects, Linkage, Mark, Operand, Register, helper};
 use crate::layout::Tag;
 use crate::{Pass, Plan, Unit};
 
@@ -36,11 +38,19 @@ pub(crate) fn steps(plan: &Plan) -> Unit {
 }
 
 /// What the loop needs to know of a program that is inlined into it.
-struct Closed {
+struct Closed<'a> {
     summary: Summary,
-    /// The scalars that are in variables. The store has their values too, between two steps.
+    /// The scalars that have slots. Between two steps, the store has their values.
     scalars: Vec<FunctionId>,
+    /// The slots that are in memory. The other scalars have their present values in variables too.
+    in_memory: HashMap<FunctionId, Cell<'a>>,
+    /// The functions of the first of those slots, ascending, which one call can log all together.
+    unmarked: Vec<FunctionId>,
 }
+
+/// With more scalars than this in variables, the processor has too few registers for them, and most
+/// of a compilation goes into finding that out.
+const MOST_IN_VARIABLES: usize = 12;
 
 impl<'a> Lower<'a> {
     fn step_loop(&mut self) {
@@ -50,10 +60,7 @@ impl<'a> Lower<'a> {
             && self.runs(Pass::Variables)
             && self.plan.calls.size(FunctionId::MAIN) <= LARGEST_CLOSED;
         let closed = is_small.then(|| self.closed_program());
-        for &function in closed.iter().flat_map(|closed| &closed.scalars) {
-            let copy = self.copy_of(&self.stored_cell(function, Operand::ZERO));
-            self.here.current.insert(function, copy);
-        }
+        closed.iter().for_each(|closed| self.load_scalars(closed));
         let steps = self.b.load(Register::Steps);
         let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
         // Counting up to zero needs no register for the end.
@@ -66,7 +73,7 @@ impl<'a> Lower<'a> {
         });
     }
 
-    fn closed_program(&mut self) -> Closed {
+    fn closed_program(&mut self) -> Closed<'a> {
         let main = self.body_of(FunctionId::MAIN);
         let summary = self.summary_in(main, main.root);
         let inlines_invariants = self.inlines_invariants();
@@ -85,8 +92,60 @@ impl<'a> Lower<'a> {
         };
         let is_held =
             |&function: &FunctionId| self.is_plain_scalar(function) && !is_read_remotely(function);
-        let scalars = summary.targets.iter().copied().filter(is_held).collect();
-        Closed { summary, scalars }
+        let scalars: Vec<_> = summary.targets.iter().copied().filter(is_held).collect();
+        let (mut unmarked, marked): (Vec<_>, Vec<_>) =
+            scalars.iter().partition(|&&function| !self.may_be_deferred(function, &summary));
+        unmarked.sort_unstable();
+        let in_memory = self.slots_in_memory(&[&unmarked[..], &marked].concat(), &summary);
+        unmarked.retain(|function| in_memory.contains_key(function));
+        Closed { summary, scalars, in_memory, unmarked }
+    }
+
+    /// Whether the update multiset may have a scalar too. If not, its mark need not be kept at all.
+    fn may_be_deferred(&mut self, function: FunctionId, summary: &Summary) -> bool {
+        summary.remote_reads.has(function)
+            || self.strategy(function).is_some_and(|own| own.is_contested || own.is_in_sequence)
+    }
+
+    /// Where there are many `scalars`, places for the next values of those that no loop updates.
+    fn slots_in_memory(
+        &self,
+        scalars: &[FunctionId],
+        summary: &Summary,
+    ) -> HashMap<FunctionId, Cell<'a>> {
+        let mut slots = HashMap::new();
+        // Tests are eager, so that small machines reach this too.
+        if scalars.len() <= MOST_IN_VARIABLES && !self.plan.options.eager {
+            return slots;
+        }
+        let mut free = Register::NEXT_VALUES;
+        for &function in scalars {
+            let encoding = &self.layout(function).encoding;
+            let is_busy =
+                summary.looped.contains(&function) || summary.sequenced.contains(&function);
+            if !is_busy && free + encoding.width() <= Register::COUNT {
+                slots.insert(
+                    function,
+                    Cell::of_words(encoding, Address::word(Area::Registers, free)),
+                );
+                free += encoding.width();
+            }
+        }
+        slots
+    }
+
+    /// Comes before the first step. A slot in memory needs no copy before any later one, since
+    /// the commit makes the store equal to it.
+    fn load_scalars(&mut self, closed: &Closed<'a>) {
+        for &function in &closed.scalars {
+            let stored = self.stored_cell(function, Operand::ZERO);
+            if let Some(next) = closed.in_memory.get(&function) {
+                self.copy(&stored, next);
+            } else {
+                let copy = self.copy_of(&stored);
+                self.here.current.insert(function, copy);
+            }
+        }
     }
 
     fn inlines_invariants(&self) -> bool {
@@ -99,13 +158,16 @@ impl<'a> Lower<'a> {
         sizes.fold(0, u64::saturating_add) <= LARGEST_CLOSED
     }
 
-    fn step(&mut self, closed: Option<&Closed>) {
+    fn step(&mut self, closed: Option<&Closed<'a>>) {
         let (level, effects) = self.observing(Effects::empty(), |this| match closed {
-            Some(closed) => {
-                this.closed_level(&closed.summary, &closed.scalars, &[], Vec::new(), |this| {
-                    _ = this.expand(FunctionId::MAIN, &[])
-                })
-            }
+            Some(closed) => this.closed_level(
+                &closed.summary,
+                &closed.scalars,
+                &closed.in_memory,
+                &[],
+                Vec::new(),
+                |this| _ = this.expand(FunctionId::MAIN, &[]),
+            ),
             None => {
                 this.at_level(Level::default(), |this| _ = this.call_unit(FunctionId::MAIN, &[]))
             }
@@ -131,28 +193,38 @@ impl<'a> Lower<'a> {
         for function in scalars {
             let next = &level.slots[function].next;
             self.copy(next, &self.stored_cell(*function, Operand::ZERO));
-            self.copy(next, &self.cell(*function, Operand::ZERO));
+            if let Some(present) = self.here.current.get(function).cloned() {
+                self.copy(next, &present);
+            }
         }
     }
 
     /// Leaves the step to the runtime to finish, with all its pending updates in the log.
-    fn hand_over(&mut self, level: &Level<'a>, closed: Option<&Closed>) {
-        for &function in closed.iter().flat_map(|closed| &closed.scalars) {
-            let slot = &level.slots[&function];
-            // Where the multiset cannot have the scalar, its mark need not be kept at all.
-            let may_be_deferred = closed
-                .is_some_and(|closed| closed.summary.remote_reads.has(function))
-                || self
-                    .strategy(function)
-                    .is_some_and(|own| own.is_contested || own.is_in_sequence);
-            let mark = if may_be_deferred { self.b.get(slot.mark) } else { Mark::ASSIGNED.into() };
-            let is_written = self.b.is_set(mark);
-            self.when(is_written, |this| this.spill(function, Operand::ZERO, &slot.next));
-        }
+    fn hand_over(&mut self, level: &Level<'a>, closed: Option<&Closed<'a>>) {
+        closed.iter().for_each(|closed| self.spill_slots(level, closed));
         self.for_used_sites(level, |this, function, position, site| {
             this.spill(function, position, &site.next)
         });
         self.b.give(vec![UNFINISHED]);
+    }
+
+    fn spill_slots(&mut self, level: &Level<'a>, closed: &Closed<'a>) {
+        if let Some(last) = closed.unmarked.last() {
+            let mut masks = vec![0; last.index() / 64 + 1];
+            closed
+                .unmarked
+                .iter()
+                .for_each(|own| masks[own.index() / 64] |= 1 << (own.index() % 64));
+            let masks: Vec<_> = masks.into_iter().map(Operand::Int).collect();
+            self.call(helper::spill_scalars(&masks));
+        }
+        for &function in closed.scalars.iter().filter(|own| !closed.unmarked.contains(own)) {
+            let slot = &level.slots[&function];
+            let is_marked = self.may_be_deferred(function, &closed.summary);
+            let mark = if is_marked { self.b.get(slot.mark) } else { Mark::ASSIGNED.into() };
+            let is_written = self.b.is_set(mark);
+            self.when(is_written, |this| this.spill(function, Operand::ZERO, &slot.next));
+        }
     }
 
     /// Logs an update that has been checked against all others.

@@ -19,15 +19,8 @@ pub(crate) enum Misfit {
 
 type Converted<T = ()> = Result<T, Misfit>;
 
-/// A value of more parts may have a range that is too long to list.
-const LARGEST_SURELY_LISTED: u64 = 1 << 22;
-
 fn require(condition: bool) -> Converted {
     if condition { Ok(()) } else { Err(Misfit::Outside) }
-}
-
-fn misfit_of(value: &Value) -> Misfit {
-    if value.extent().size > LARGEST_SURELY_LISTED { Misfit::Unlisted } else { Misfit::Outside }
 }
 
 impl Heap {
@@ -184,10 +177,11 @@ impl Heap {
                 && element == wanted.element
                 && self.object(handle).wanted.is_none();
             let filled = if is_kept { handle } else { self.allocate(Ownership::Temporary) };
-            return self
-                .fill(filled, &value, sort, element)
-                .map(|()| filled)
-                .ok_or(misfit_of(&value));
+            return match self.fill(filled, &value, sort, element) {
+                Some(()) => Ok(filled),
+                None if self.can_list(&value) => Err(Misfit::Outside),
+                None => Err(Misfit::Unlisted),
+            };
         };
         if own == wanted && element == wanted.element {
             return Ok(handle);

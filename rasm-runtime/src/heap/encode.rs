@@ -8,8 +8,11 @@ use rasm_syntax::{Multiset, Set, Value, deeper};
 use super::object::{Native, Ownership};
 use super::{BOXED, FormatForm, FormatId, Handle, Heap, ValueWords};
 
-/// A longer range is not listed. Native code stops at it, and its function is then boxed.
-const LONGEST_LISTED_RANGE: u64 = 1 << 22;
+/// The most elements of long ranges that one step lists. Native code stops at more, and a function
+/// that is then given such a range is boxed.
+const MOST_LISTED: u64 = 1 << 22;
+/// A range of no more elements costs about what any other value does.
+const LONGEST_SHORT_RANGE: u64 = 256;
 
 /// Where the words that refer to something come from, as a value is encoded.
 pub(super) trait References {
@@ -212,13 +215,19 @@ impl Heap {
     /// The tag and the payload of a temporary `value`, of which no more than `new_bytes` are its own.
     #[inline]
     pub(crate) fn tagged(&mut self, value: &Value, new_bytes: u64) -> [i64; 2] {
+        match *value {
+            Value::Int(number) => [Tag::Int as i64, number],
+            Value::Tree(_) => {
+                [BOXED, self.allocate_value(value.clone(), new_bytes, Ownership::Temporary).word()]
+            }
+            _ => self.tagged_other(value, new_bytes),
+        }
+    }
+
+    fn tagged_other(&mut self, value: &Value, new_bytes: u64) -> [i64; 2] {
         let mut words = ValueWords::new();
-        encode(
-            &mut Lazily(self, Ownership::Temporary, new_bytes),
-            FormatId::TAGGED,
-            value,
-            &mut words,
-        );
+        let references = &mut Lazily(self, Ownership::Temporary, new_bytes);
+        encode(references, FormatId::TAGGED, value, &mut words);
         [words[0], words[1]]
     }
 
@@ -234,6 +243,16 @@ impl Heap {
             FormatForm::Collection(..) => self.value_of(Handle::of(words[0])).clone(),
             FormatForm::Bits(of) => self.set_of_bits(of, words[0]),
             FormatForm::Tuple { first, len } => self.tuple_of_parts(first, len, words),
+        }
+    }
+
+    /// The value of a tag and a payload.
+    #[inline(always)]
+    pub(crate) fn decode_tagged(&self, [tag, payload]: [i64; 2]) -> Value {
+        if tag == Tag::Int as i64 {
+            Value::Int(payload)
+        } else {
+            self.untag(Tag::ALL[tag as usize], payload)
         }
     }
 
@@ -299,6 +318,13 @@ impl Heap {
         let erased = self.formats[element].erased;
         let kept = self.object_mut(handle).value.take();
 
+        if let Value::Set(set) = value
+            && set.as_range().is_some()
+            && set.len() > LONGEST_SHORT_RANGE
+        {
+            self.listed = self.listed.saturating_add(set.len());
+        }
+        let is_listable = self.can_list(value);
         self.start_entries(handle, sort, erased);
         let mut words = ValueWords::new();
         let mut add = |own: &Value, times: u64| {
@@ -309,7 +335,7 @@ impl Heap {
             Some(())
         };
         let filled = match value {
-            _ if value.extent().lists_to_more_than(LONGEST_LISTED_RANGE + 1) => None,
+            _ if !is_listable => None,
             Value::Tuple(list) | Value::List(list) => list.iter().try_for_each(|own| add(own, 1)),
 
             Value::Set(set) => set.iter().try_for_each(|own| add(&own, 1)),
@@ -331,6 +357,19 @@ impl Heap {
         filled
     }
 
+    /// Whether the step can afford the elements of the ranges in `value`, if there are any.
+    pub(super) fn can_list(&self, value: &Value) -> bool {
+        let longest = if self.listed > MOST_LISTED { LONGEST_SHORT_RANGE } else { MOST_LISTED };
+        !value.extent().lists_to_more_than(longest + 1)
+    }
+
+    /// Ends a step, or what is done between two: lets go of the temporaries, and allows more listing.
+    #[inline]
+    pub(crate) fn end_step(&mut self) {
+        self.release(0);
+        self.listed = 0;
+    }
+
     /// Whether some stored collection has no native form yet.
     #[inline]
     pub(crate) fn has_unconverted(&self) -> bool {
@@ -340,6 +379,7 @@ impl Heap {
     /// Gives a native form to each collection that the interpreter or the host has stored. Says
     /// whether the format of each holds its elements.
     pub(crate) fn convert_stored(&mut self) -> bool {
+        self.listed = 0;
         let mut waiting = std::mem::take(&mut self.unconverted);
         waiting.retain(|&handle| {
             if let Some(FormatForm::Collection(sort, element)) =
@@ -356,6 +396,7 @@ impl Heap {
             false
         });
         self.unconverted = waiting;
+        self.listed = 0;
         self.unconverted.is_empty()
     }
 
@@ -378,6 +419,7 @@ impl Heap {
     pub(crate) fn constants(&mut self, constants: &[Constant], is_added: bool) -> Vec<i64> {
         let earlier = if is_added { Vec::new() } else { std::mem::take(&mut self.constants) };
         let word = |(position, constant): (usize, &Constant)| {
+            self.listed = 0;
             let word = match (earlier.get(position), constant) {
                 (Some((same, word)), _) if same == constant => *word,
                 (_, Constant::Format(encoding)) => self.formats.id(encoding).0.into(),
@@ -401,7 +443,6 @@ impl Heap {
     }
 
     /// Lets go of the constants that were added. They stay good until the end of the step.
-    #[cfg(feature = "jit")]
     pub(crate) fn forget_added_constants(&mut self) {
         self.constants.truncate(self.own_constants);
     }

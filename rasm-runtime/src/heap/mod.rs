@@ -81,6 +81,8 @@ pub struct Heap {
     bytes: u64,
     /// The size at which garbage is next collected.
     collect_at: u64,
+    /// The elements of long ranges that the step has listed.
+    listed: u64,
     /// Whether it stands in for the real one on another thread, and so must not be used.
     pub(crate) is_detached: bool,
 }
@@ -115,6 +117,7 @@ impl Heap {
             merged: Vec::new(),
             bytes: 0,
             collect_at: collect::LEAST_GARBAGE,
+            listed: 0,
             is_detached: true,
         }
     }

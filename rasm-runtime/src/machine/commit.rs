@@ -7,6 +7,7 @@ use rasm_semantics::{Change, FunctionId, Interpreter, Outcome, Program, Update, 
 use rasm_syntax::{Limit, Value};
 
 use super::Machine;
+use crate::Engine;
 use crate::native::MOST_UPDATES_KEPT_ROOM_FOR;
 
 /// The old value of each cell that the last commit set through [`Change`]s.
@@ -95,6 +96,9 @@ impl Machine {
             return Err(self.frame.session.meter.exceeded(Limit::Memory));
         }
         if self.program().statics.invariants.is_empty() || self.invariants_hold_natively() {
+            return Ok(());
+        }
+        if self.engine() != Engine::Interpret && self.invariants_hold_quickly()? {
             return Ok(());
         }
         self.interpreter().check_invariants()

@@ -18,6 +18,7 @@ mod install;
 mod interrupt;
 mod native_step;
 mod prepared;
+mod quick_step;
 mod reload;
 mod rewrite;
 #[cfg(feature = "serde")]
@@ -73,6 +74,7 @@ pub struct Machine {
     installed: install::Installed,
     link: generated::Link,
     steps: u64,
+    /// Here `interpreted_steps` are those of the reference interpreter alone.
     stats: Stats,
 }
 
@@ -96,6 +98,9 @@ impl Machine {
     pub fn stats(&self) -> Stats {
         Stats {
             compilations: self.stats.compilations + self.frame.compilations(),
+            interpreted_steps: self.stats.interpreted_steps
+                + self.stats.quick_steps
+                + self.stats.portable_steps,
             partly_interpreted_steps: self.frame.partly_interpreted_steps,
             ..self.stats
         }
@@ -111,7 +116,7 @@ impl Machine {
         self.engines.choose(engine);
     }
 
-    /// Lets [`Engine::Auto`] compile on another thread, and interpret meanwhile, so that no step
+    /// Lets [`Engine::Auto`] compile on another thread, and use the quick tier meanwhile, so that no step
     /// waits for Cranelift. The results are the same. It is off by default.
     pub fn set_background_compilation(&mut self, is_on: bool) {
         self.engines.compiles_in_background = is_on;

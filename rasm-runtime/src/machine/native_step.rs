@@ -5,17 +5,19 @@ use rasm_semantics::{Action, Cause, FaultKind, Operator, Update};
 use rasm_syntax::{Limit, with_stack};
 
 use super::Machine;
+use super::quick_step::is_final;
+use crate::Engine;
 use crate::native::{Changes, Exit, Terms};
 use crate::store::Store;
 
 /// The sizes of the stack on which deep recursion is tried again. Only what it uses takes memory.
 const DEEP_STACKS: [usize; 3] = [256 << 20, 64 << 20, 16 << 20];
 
-/// What came of offering steps to native code.
+/// What came of offering steps to native code or to the quick tier.
 pub(super) enum Attempt {
     /// At least one was taken.
     Taken,
-    /// The next is left to the interpreter: there is no code, or the code stopped.
+    /// The next is left to the interpreter: the host chose that, or the code stopped.
     Left,
     /// The next breaks an invariant. Only the interpreter can blame all that the invariant read,
     /// but the hook has been asked about the step's rewrite already.
@@ -30,9 +32,13 @@ impl Machine {
         if let Err(cause) = engines.select(store, writes, frame, self.steps, stats) {
             return Attempt::Faulted(cause);
         }
-        if !engines.code().is_some_and(|code| code.needs().is_within(frame.limits()))
-            || frame.is_interrupted()
-        {
+        if engines.choice() == Engine::Interpret || frame.is_interrupted() {
+            return Attempt::Left;
+        }
+        let Some(code) = engines.code() else {
+            return self.attempt_quickly(steps, changes.is_some());
+        };
+        if !code.needs().is_within(frame.limits()) {
             return Attempt::Left;
         }
         changes.as_mut().into_iter().for_each(|changes| changes.start(store));
@@ -97,10 +103,7 @@ impl Machine {
             {
                 Attempt::Left
             }
-            // An `extern` may not fail twice, and it takes long to reach a limit.
-            (_, Some(cause)) if matches!(cause.kind, FaultKind::Host | FaultKind::Limit) => {
-                Attempt::Faulted(cause)
-            }
+            (_, Some(cause)) if is_final(&cause) => Attempt::Faulted(cause),
             (Exit::Stopped, _) => Attempt::Left,
         };
         if matches!(attempt, Attempt::Taken) {
@@ -131,7 +134,7 @@ impl Machine {
     }
 
     fn clean_up(&mut self) {
-        self.store.heap.release(0);
+        self.store.heap.end_step();
         self.store.is_prepared &= !self.store.tables.is_due() && !self.store.heap.is_due();
         self.writes.shrink();
         self.frame.reset();

@@ -1,4 +1,4 @@
-//! The native code of one program, from either back end.
+//! The native code of one program, from any back end.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use rasm_plan::ir::Register;
 use rasm_plan::layout::Schema;
 use rasm_semantics::{FunctionId, Program};
 
-use super::jit::Compiled;
+use super::compile::Compiled;
 use super::{Frame, Writes};
 use crate::Stats;
 use crate::heap::Heap;
@@ -121,6 +121,7 @@ impl Code {
     pub(crate) fn counter<'s>(&self, stats: &'s mut Stats) -> &'s mut u64 {
         match self {
             Self::Precompiled(_) => &mut stats.aot_steps,
+            Self::Compiled(code) if code.is_portable() => &mut stats.portable_steps,
             Self::Compiled(_) => &mut stats.jit_steps,
         }
     }
@@ -129,6 +130,7 @@ impl Code {
     pub(crate) fn which_counter(&self) -> fn(&mut Stats) -> &mut u64 {
         match self {
             Self::Precompiled(_) => |stats| &mut stats.aot_steps,
+            Self::Compiled(code) if code.is_portable() => |stats| &mut stats.portable_steps,
             Self::Compiled(_) => |stats| &mut stats.jit_steps,
         }
     }

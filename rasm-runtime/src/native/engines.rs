@@ -1,11 +1,11 @@
-//! The choice of engine: the macro's code, cached code, Cranelift, or the interpreter.
+//! The choice of engine: the macro's code, cached code, a back end, or else none of these.
 
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use rasm_semantics::{Cause, FaultKind, Outcome, Program};
 
-use super::jit::Compiler;
+use super::compile::Compiler;
 use super::policy::Policy;
 use super::{Code, Frame, Prepared, Writes};
 use crate::store::Store;
@@ -26,6 +26,18 @@ pub(crate) struct Engines {
     precompiled: Option<&'static Prepared>,
     compiler: Compiler,
     policy: Policy,
+    /// The best back end that has not failed this machine.
+    back_end: BackEnd,
+}
+
+/// What `Auto` compiles with.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum BackEnd {
+    #[cfg_attr(feature = "jit", default)]
+    Cranelift,
+    #[cfg_attr(not(feature = "jit"), default)]
+    Portable,
+    None,
 }
 
 impl Engines {
@@ -53,6 +65,7 @@ impl Engines {
     /// Also forgets the code of earlier programs.
     pub(crate) fn forget_code(&mut self) {
         self.compiler = Compiler::default();
+        self.back_end = BackEnd::default();
         self.program_changed();
     }
 
@@ -91,9 +104,12 @@ impl Engines {
         steps: u64,
         stats: &mut Stats,
     ) -> Outcome<()> {
-        if self.choice == Engine::Interpret || self.code.is_some() && store.is_prepared {
+        if self.code.is_some() && store.is_prepared
+            || matches!(self.choice, Engine::Interpret | Engine::Quick)
+        {
             return Ok(());
         }
+        frame.options.is_portable = self.is_portable();
         // A collection that does not fit may yet widen a layout, so that comes before the choice of code.
         if self.code.is_some() || self.is_due(frame, steps) {
             store.prepare(frame.limits().memory);
@@ -123,12 +139,21 @@ impl Engines {
         Ok(())
     }
 
-    /// Whether Cranelift is to compile the current program, if no code for it is at hand.
+    fn is_portable(&self) -> bool {
+        match self.choice {
+            Engine::Auto => self.back_end != BackEnd::Cranelift,
+            choice => choice == Engine::Portable,
+        }
+    }
+
+    /// Whether a back end is to compile the current program, if no code for it is at hand.
     fn is_due(&self, frame: &Frame, steps: u64) -> bool {
         let is_known = self.program.as_ref().is_some_and(|own| Arc::ptr_eq(own, &frame.program));
         match self.choice {
-            Engine::Jit => !is_known || self.policy.may_be_forced(steps),
-            _ => self.compiler.is_busy() || !self.compiler.has_failed() && self.policy.pays(steps),
+            Engine::Jit | Engine::Portable => !is_known || self.policy.may_be_forced(steps),
+            _ => {
+                self.compiler.is_busy() || self.back_end != BackEnd::None && self.policy.pays(steps)
+            }
         }
     }
 
@@ -139,9 +164,9 @@ impl Engines {
         steps: u64,
         stats: &mut Stats,
     ) -> Outcome<Option<Code>> {
-        let (program, options) = (&frame.program, frame.options);
+        let Frame { ref program, options, .. } = *frame;
         if self.program.replace(program.clone()).is_none() {
-            self.policy.start(program, steps);
+            self.policy.start(program, steps, options.is_portable);
             let is_first = |first: &Program| {
                 first.pgm == program.pgm && first.statics.source == program.statics.source
             };
@@ -159,24 +184,25 @@ impl Engines {
                 _ => {}
             }
         }
-        let is_forced = self.choice == Engine::Jit;
+        let is_forced = self.choice != Engine::Auto;
         if !self.is_due(frame, steps) {
             return Ok(None);
         }
-        let compilations = stats.compilations;
+        let compilations = self.compiler.compilations();
         let outcome = if self.compiles_in_background && !is_forced {
             self.compiler.poll(program, store, options, stats)
         } else {
             self.compiler.compile(program, store, options, stats).map(Some)
         };
-        if stats.compilations != compilations {
+        if self.compiler.compilations() != compilations {
             self.policy.note_compilation(steps);
         }
         match outcome {
             Ok(code) => Ok(code.map(Code::Compiled)),
-            Err(reason) if is_forced => Err(unavailable(&reason)),
+            Err(reason) if is_forced => Err(unavailable(self.choice, &reason)),
             Err(reason) => {
-                self.compiler.explain_failure(&reason);
+                explain_failure(&reason);
+                self.back_end = if options.is_portable { BackEnd::None } else { BackEnd::Portable };
                 Ok(None)
             }
         }
@@ -186,15 +212,41 @@ impl Engines {
 /// A clone has the same code at hand, but has to set its own buffers up for it.
 impl Clone for Engines {
     fn clone(&self) -> Self {
-        let Self { choice, compiles_in_background, precompiled, policy, .. } = *self;
+        let Self { choice, compiles_in_background, precompiled, policy, back_end, .. } = *self;
         let compiler = self.compiler.clone();
-        Self { choice, compiles_in_background, precompiled, compiler, policy, ..Self::default() }
+        Self {
+            choice,
+            compiles_in_background,
+            precompiled,
+            compiler,
+            policy,
+            back_end,
+            ..Self::default()
+        }
     }
 }
 
 #[cold]
-fn unavailable(reason: &str) -> Box<Cause> {
-    let mut cause = Cause::new(FaultKind::Host, format!("the engine `Jit` cannot run: {reason}"));
+fn unavailable(engine: Engine, reason: &str) -> Box<Cause> {
+    let mut cause =
+        Cause::new(FaultKind::Host, format!("the engine `{engine:?}` cannot run: {reason}"));
     cause.help = Some("the default engine, `Auto`, interprets where it cannot compile".into());
     cause
+}
+
+/// Says why a machine goes on without native code, once in a process.
+#[cold]
+fn explain_failure(reason: &str) {
+    static SAID: Once = Once::new();
+    SAID.call_once(|| {
+        #[cfg(feature = "tracing")]
+        if tracing::enabled!(target: "rasm", tracing::Level::WARN) {
+            return tracing::warn!(target: "rasm", reason, "going on with the interpreter");
+        }
+        // With nowhere to say it, there is nothing more to do.
+        _ = std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("rasm: going on with the interpreter: {reason}\n").as_bytes(),
+        );
+    });
 }

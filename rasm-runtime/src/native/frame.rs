@@ -10,8 +10,10 @@ use rasm_semantics::{Body, Cause, FunctionId, Outcome, Program, Session, Supply,
 use rasm_syntax::Limits;
 
 use super::Code;
-use super::jit::Scratch;
+use super::compile::HotTrees;
 use crate::heap::{Handle, Heap};
+use crate::quick::{Evaluator, Workspace};
+use crate::store::View;
 
 /// The most work between two looks at the limit and for an interrupt.
 const FULL_FUEL: u64 = 1 << 16;
@@ -44,7 +46,12 @@ pub struct Frame {
     pub(super) code: Option<Code>,
     /// The raised trees whose code is running, the innermost last.
     pub(super) raised: Vec<Arc<Body>>,
-    pub(super) jit: Scratch,
+    pub(super) hot: HotTrees,
+    #[cfg(feature = "jit")]
+    pub(super) jit: super::jit::Scratch,
+    /// Stacks for the portable back end that are not in use.
+    pub(super) spare_stacks: Vec<Vec<i64>>,
+    pub(crate) quick: Workspace,
     /// Where a string is put together.
     pub(super) text: String,
     /// What the heap may take, beside the tables and the pending writes.
@@ -80,7 +87,11 @@ impl Frame {
             partly_interpreted_steps: 0,
             code: None,
             raised: Vec::new(),
-            jit: Scratch::default(),
+            hot: HotTrees::default(),
+            #[cfg(feature = "jit")]
+            jit: Default::default(),
+            spare_stacks: Vec::new(),
+            quick: Workspace::default(),
             text: String::new(),
             heap_room: 0,
             state_bytes: 0,
@@ -100,6 +111,8 @@ impl Frame {
     pub(super) fn adopt(&mut self, code: Code, heap: &mut Heap) {
         self.constants = heap.constants(&code.needs().constants, false);
         self.code = Some(code);
+        self.hot.forget_constants();
+        #[cfg(feature = "jit")]
         self.jit.forget_links();
         self.reset();
         self.be_eager_to_spread();
@@ -302,7 +315,7 @@ impl Frame {
 
     /// The compilations of raised trees.
     pub(crate) fn compilations(&self) -> u64 {
-        self.jit.compilations()
+        self.hot.compilations
     }
 
     /// What `outcome` has, or else a stop for its cause.
@@ -315,12 +328,36 @@ impl Frame {
         self.failure.take()
     }
 
+    /// What the quick tier needs to evaluate a raised tree.
+    #[inline]
+    pub(super) fn evaluator<'a>(&'a mut self, state: View<'a>) -> Evaluator<'a> {
+        Evaluator::new(&self.program, state, &mut self.session, &mut self.quick, &mut self.updates)
+    }
+
     /// The body of a function, or of the raised tree whose code is running.
     pub(super) fn body(&self, function: FunctionId) -> Option<Arc<Body>> {
-        match function {
-            Plan::RAISED => self.raised.last().cloned(),
-            function => self.program[function].body().cloned(),
-        }
+        body_of(function, &self.program, &self.raised).cloned()
+    }
+
+    /// The same, beside the program and the session, where a counted reference would cost too much.
+    #[inline]
+    pub(super) fn split(
+        &mut self,
+        function: FunctionId,
+    ) -> Option<(&Body, &Program, &mut Session)> {
+        Some((body_of(function, &self.program, &self.raised)?, &self.program, &mut self.session))
+    }
+}
+
+#[inline]
+fn body_of<'a>(
+    function: FunctionId,
+    program: &'a Program,
+    raised: &'a [Arc<Body>],
+) -> Option<&'a Arc<Body>> {
+    match function {
+        Plan::RAISED => raised.last(),
+        function => program[function].body(),
     }
 }
 
@@ -329,7 +366,10 @@ impl Clone for Frame {
     fn clone(&self) -> Self {
         let Self { threads, options, partly_interpreted_steps, .. } = *self;
         let new = Self::new(self.program.clone(), self.session.clone());
-        Self { threads, options, partly_interpreted_steps, jit: self.jit.clone(), ..new }
+        let mut hot = self.hot.clone();
+        // A clone has constants of its own.
+        hot.forget_constants();
+        Self { threads, options, partly_interpreted_steps, hot, ..new }
     }
 }
 

@@ -2,14 +2,15 @@
 
 mod changes;
 mod code;
+mod compile;
 mod engines;
 mod frame;
 pub mod helpers;
-#[cfg_attr(not(feature = "jit"), path = "no_jit.rs")]
+#[cfg(feature = "jit")]
 mod jit;
 pub mod math;
-
 mod policy;
+mod portable;
 mod process;
 mod threads;
 mod vectors;

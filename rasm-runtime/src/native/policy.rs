@@ -1,6 +1,6 @@
 //! When a program is compiled.
 //!
-//! A program is compiled once interpreting it has cost what compiling would. While programs have
+//! A program is compiled once running it on the quick tier has cost what compiling would. While programs have
 //! lasted that long, the next is expected to as well, and is compiled at once. Costs are estimates in
 //! nanoseconds and never read from a clock, so the same run always makes the same choices.
 
@@ -8,8 +8,10 @@ use rasm_semantics::Program;
 
 const COMPILATION: u64 = 150_000;
 const COMPILATION_PER_NODE: u64 = 2_500;
-const STEP_PER_NODE: u64 = 8;
-const UNIT_OF_WORK: u64 = 100;
+/// The portable back end is so many times quicker to compile for.
+const PORTABLE_SAVING: u64 = 4;
+const STEP_PER_NODE: u64 = 1;
+const UNIT_OF_WORK: u64 = 30;
 /// How many programs in a row may be compiled on trust, and then not last.
 const MOST_TRUST: u8 = 4;
 /// A `pgm` with more nodes has to prove itself in any case.
@@ -22,6 +24,8 @@ pub(super) struct Policy {
     trust: u8,
     /// The nodes of the current `pgm`.
     size: u64,
+    /// What compiling it costs.
+    price: u64,
     /// The step count when it came.
     since: u64,
     /// The work of its steps.
@@ -30,14 +34,17 @@ pub(super) struct Policy {
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { trust: MOST_TRUST, size: 0, since: 0, work: 0 }
+        Self { trust: MOST_TRUST, size: 0, price: COMPILATION, since: 0, work: 0 }
     }
 }
 
 impl Policy {
-    pub(super) fn start(&mut self, program: &Program, steps: u64) {
+    pub(super) fn start(&mut self, program: &Program, steps: u64, is_portable: bool) {
         let trust = (self.trust + u8::from(self.has_lasted(steps))).min(MOST_TRUST);
-        *self = Self { trust, size: program.pgm.extent().stored_size(), since: steps, work: 0 };
+        let size = program.pgm.extent().stored_size();
+        let price = COMPILATION.saturating_add(size.saturating_mul(COMPILATION_PER_NODE));
+        let price = if is_portable { price / PORTABLE_SAVING } else { price };
+        *self = Self { trust, size, price, since: steps, work: 0 };
     }
 
     pub(super) fn note_work(&mut self, work: u64) {
@@ -60,7 +67,6 @@ impl Policy {
         let of_steps = steps
             .saturating_sub(self.since)
             .saturating_mul(self.size.saturating_mul(STEP_PER_NODE));
-        let interpreting = of_steps.saturating_add(self.work.saturating_mul(UNIT_OF_WORK));
-        interpreting >= COMPILATION.saturating_add(self.size.saturating_mul(COMPILATION_PER_NODE))
+        of_steps.saturating_add(self.work.saturating_mul(UNIT_OF_WORK)) >= self.price
     }
 }

@@ -19,6 +19,11 @@ impl<T> ProcessWide<T> {
         Self { value: Mutex::new(value), process: AtomicU32::new(0) }
     }
 
+    /// The same as [`lock`](Self::lock), but without a system call where nobody else has the lock.
+    pub(super) fn lock_briefly(&self) -> Option<MutexGuard<'_, T>> {
+        self.value.try_lock().ok().or_else(|| self.lock())
+    }
+
     /// Gives `None` where the lock may be held by a thread that this process does not have.
     pub(super) fn lock(&self) -> Option<MutexGuard<'_, T>> {
         let process = process::id();

@@ -72,6 +72,19 @@ macro_rules! arrays {
                 match self { $(Self::$variant(items) => items[index] = Item::from_word(word),)* }
             }
 
+            /// The element at `index`, if there is one.
+            #[inline(always)]
+            pub(crate) fn checked_get(&self, index: usize) -> Option<i64> {
+                match self { $(Self::$variant(items) => Some(items.get(index)?.to_word()),)* }
+            }
+
+            /// Sets the element at `index`, if there is one.
+            #[inline(always)]
+            pub(crate) fn checked_set(&mut self, index: usize, word: i64) -> Option<()> {
+                match self { $(Self::$variant(items) => *items.get_mut(index)? = Item::from_word(word),)* }
+                Some(())
+            }
+
             /// The address of its first element.
             #[cfg(feature = "jit")]
             pub(crate) fn start(&self) -> usize {

@@ -292,6 +292,12 @@ impl<'s> View<'s> {
         self.heap.decode(self.tables[function].format, &self.cell_words(function, cell))
     }
 
+    /// The value of a function without arguments.
+    #[inline]
+    pub(crate) fn scalar(self, function: FunctionId) -> Value {
+        self.value(function, 0)
+    }
+
     /// The locations of `function` that agree with `pattern` and differ from the background, with
     /// their values, in no particular order.
     fn entries(

@@ -1,6 +1,7 @@
 //! `@name`: where in `pgm` a definition is.
 
 use rasm_syntax::{Home, Label, List, Node, Symbol, Tree, Value};
+use smallvec::{SmallVec, smallvec};
 
 use crate::{Definition, FunctionId, Program};
 
@@ -12,18 +13,31 @@ pub fn definition_node(program: &Program, definition: Definition) -> Node {
 
 /// The node `@name` in `pgm`, which a `seq` may have changed since `program` was raised.
 pub(crate) fn definition_in(pgm: &Tree, program: &Program, definition: Definition) -> Option<Node> {
-    let root = root(pgm);
-    let wrapper = match definition {
-        Definition::Signature => return root.child(0),
-        Definition::Body(FunctionId::MAIN) => root.child(1)?,
+    path_in(pgm, program, definition)?
+        .into_iter()
+        .try_fold(root(pgm), |node, index| node.child(index))
+}
+
+/// The path from the root of the `pgm` of `program` to the node `@name`.
+pub fn definition_path(program: &Program, definition: Definition) -> Option<Box<[usize]>> {
+    path_in(&program.pgm, program, definition).map(|path| path.as_slice().into())
+}
+
+fn path_in(pgm: &Tree, program: &Program, definition: Definition) -> Option<SmallVec<[usize; 4]>> {
+    let mut path: SmallVec<[usize; 4]> = match definition {
+        Definition::Signature => return Some(smallvec![0]),
+        Definition::Body(FunctionId::MAIN) => smallvec![1],
         Definition::Body(function) => {
-            let signature = root.child(0)?;
-            let position = position(signature.subtree(), &program[function].name, function)?;
-            let declaration = signature.child(position)?;
-            declaration.child(declaration.subtree().children().iter().position(is_wrapper)?)?
+            let signature = pgm.children().first()?;
+            let position = position(signature, &program[function].name, function)?;
+            let parts = signature.children()[position].children();
+            smallvec![0, position, parts.iter().position(is_wrapper)?]
         }
     };
-    if is_wrapper(wrapper.subtree()) { wrapper.child(0) } else { Some(wrapper) }
+    if is_wrapper(pgm.get(&path)?) {
+        path.push(0);
+    }
+    Some(path)
 }
 
 fn root(pgm: &Tree) -> Node {

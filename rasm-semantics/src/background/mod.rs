@@ -17,7 +17,7 @@ use rasm_syntax::{Limit, Value};
 pub use abridge::abridged;
 pub(crate) use abridge::{applied, described};
 pub(crate) use definition::definition_in;
-pub use definition::definition_node;
+pub use definition::{definition_node, definition_path};
 pub(crate) use numbers::overflow;
 pub use template::fill_template;
 pub use total::Total;
@@ -62,7 +62,7 @@ impl Builtin {
 
     /// The value of `and`, `or` or `implies`, if its left side is enough to tell.
     #[inline]
-    pub(crate) fn decided_by(self, left: &Value) -> Outcome<Option<bool>> {
+    pub fn decided_by(self, left: &Value) -> Outcome<Option<bool>> {
         match (self, left) {
             (Self::And, Value::Bool(false)) => Ok(Some(false)),
             (Self::Or, Value::Bool(true)) | (Self::Implies, Value::Bool(false)) => Ok(Some(true)),

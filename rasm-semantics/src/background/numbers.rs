@@ -105,6 +105,7 @@ pub(crate) fn overflow(result: &str) -> Box<Cause> {
 }
 
 /// Whether Rust's `a / b`, which rounds towards zero, is above the exact quotient.
+#[inline]
 fn rounds_up(a: i64, b: i64) -> bool {
     let remainder = a.wrapping_rem(b);
     remainder != 0 && (remainder < 0) != (b < 0)

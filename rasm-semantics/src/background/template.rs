@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use rasm_syntax::{Label, Tree, Value, deeper};
+use rasm_syntax::{Label, Tree, Value};
 
 use super::described;
 use crate::{Cause, FaultKind, Meter, Outcome};
@@ -11,12 +11,16 @@ use crate::{Cause, FaultKind, Meter, Outcome};
 ///
 /// `template` is `term<t>`, `rule<r>` or a declaration. What holds no splice stays shared with it.
 pub fn fill_template(template: &Tree, splices: &[Value], meter: &mut Meter) -> Outcome<Tree> {
-    let filled = Filler { splices: splices.iter(), meter }.fill(template, 0)?;
-    let tree = match (filled.form(), filled.children()) {
-        (Some(Label::Term | Label::Rule), [content]) => content.clone(),
-        _ => filled,
+    let mut filler = Filler { splices: splices.iter(), meter };
+    let tree = match (template.form(), template.children()) {
+        (Some(Label::Term | Label::Rule), [content]) => {
+            // The wrapper is not built, but it says what a splice right below it stands for.
+            filler.meter.work(u64::from(!splices.is_empty()))?;
+            filler.child(template, content, 0)?
+        }
+        _ => filler.fill(template, 0)?,
     };
-    meter.admit(tree.clone().into())?;
+    filler.meter.check_extent(tree.extent())?;
     Ok(tree)
 }
 
@@ -25,7 +29,7 @@ struct Filler<'a> {
     meter: &'a mut Meter,
 }
 
-impl Filler<'_> {
+impl<'a> Filler<'a> {
     /// `level` counts the inner `drop`s around `tree`, less the splices that lead out of them.
     fn fill(&mut self, tree: &Tree, level: usize) -> Outcome<Tree> {
         if tree.children().is_empty() || self.splices.len() == 0 {
@@ -40,22 +44,35 @@ impl Filler<'_> {
         let unfilled = self.splices.len();
         let mut children = Vec::with_capacity(tree.children().len());
         for child in tree.children() {
-            let is_own = level == 0 && child.form() == Some(Label::Splice);
-            let Some(value) = is_own.then(|| self.splices.next()).flatten() else {
-                children.push(deeper(|| self.fill(child, level))?);
-                continue;
-            };
-            match Place::below(tree) {
-                Place::Term => children.push(as_term(value)),
-                Place::Rule => children.push(self.as_rule(value, child)?),
-                Place::Name if matches!(value, Value::Symbol(_)) => {
-                    return Ok(Tree::leaf(tree.label().clone(), value.clone()));
-                }
-                Place::Name => return Err(misfit(child, "a name must be a Symbol", value)),
+            if let Place::Name = Place::below(tree)
+                && let Some(value) = self.value_for(child, level)
+            {
+                return match value {
+                    Value::Symbol(_) => Ok(Tree::leaf(tree.label().clone(), value.clone())),
+                    _ => Err(misfit(child, "a name must be a Symbol", value)),
+                };
             }
+            children.push(self.child(tree, child, level)?);
         }
         let is_unchanged = self.splices.len() == unfilled;
         Ok(if is_unchanged { tree.clone() } else { Tree::new(tree.label().clone(), children) })
+    }
+
+    /// What takes the place of a `child` of `parent` that stands for no name.
+    #[inline]
+    fn child(&mut self, parent: &Tree, child: &Tree, level: usize) -> Outcome<Tree> {
+        match (self.value_for(child, level), Place::below(parent)) {
+            (Some(value), Place::Rule) => self.as_rule(value, child),
+            (Some(value), _) => Ok(as_term(value)),
+            (None, _) => child.extent().descend(|| self.fill(child, level)),
+        }
+    }
+
+    /// The next value, if `tree` is a splice of this `drop`.
+    #[inline]
+    fn value_for(&mut self, tree: &Tree, level: usize) -> Option<&'a Value> {
+        let is_own = level == 0 && tree.form() == Some(Label::Splice);
+        is_own.then(|| self.splices.next()).flatten()
     }
 
     fn as_rule(&mut self, value: &Value, splice: &Tree) -> Outcome<Tree> {

@@ -50,14 +50,14 @@ impl Interpreter<'_> {
 impl Function {
     /// Whether each argument is of its parameter's type.
     #[inline]
-    pub(super) fn accepts(&self, arguments: &[Value]) -> bool {
+    pub fn accepts(&self, arguments: &[Value]) -> bool {
         self.parameters.len() == arguments.len()
             && self.parameters.iter().zip(arguments).all(|(of, argument)| of.admits(argument))
     }
 
     /// Whether this state function has a location at `arguments`.
     #[inline]
-    pub(super) fn has_location(&self, arguments: &[Value]) -> bool {
+    pub fn has_location(&self, arguments: &[Value]) -> bool {
         self.accepts(arguments) && !arguments.iter().any(Value::is_undef)
     }
 }

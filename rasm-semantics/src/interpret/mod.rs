@@ -31,8 +31,8 @@ pub use supply::Supply;
 
 use crate::background::abridged;
 use crate::{
-    Arguments, Body, Cause, FaultKind, FunctionId, Outcome, Part, Program, RuleId, State, TermId,
-    Update, VariableId,
+    Arguments, Bindings, Body, Cause, FaultKind, FunctionId, Outcome, Part, Program, RuleId, State,
+    TermId, Update, VariableId,
 };
 
 /// Evaluates the terms and rules of a program in one state. It changes no state, and is cheap to make.
@@ -105,6 +105,48 @@ impl<'a> Interpreter<'a> {
             variables.iter().for_each(|(variable, value)| this.bind(*variable, value.clone()));
             this.execute(body, rule, Place::Parallel, updates)
         })
+    }
+
+    /// This interpreter, as one that is called from within so many calls.
+    #[inline]
+    #[must_use]
+    pub fn called_from(self, calls: u64) -> Self {
+        Self { calls, ..self }
+    }
+
+    /// Like [`term`](Self::term), given a value for each variable of `body`.
+    pub fn term_in_frame(&mut self, body: &Body, term: TermId, frame: &[Value]) -> Outcome<Value> {
+        self.in_frame(body, frame, |this| this.value(body, term))
+    }
+
+    /// Like [`rule`](Self::rule), given a value for each variable of `body`.
+    pub fn rule_in_frame(
+        &mut self,
+        body: &Body,
+        rule: RuleId,
+        frame: &[Value],
+        updates: &mut Vec<Update>,
+    ) -> Outcome<()> {
+        self.in_frame(body, frame, |this| this.execute(body, rule, Place::Parallel, updates))
+    }
+
+    /// Draws one of `bindings` into a `frame` with each variable of `body`, if there is any.
+    pub fn choose_in_frame(
+        &mut self,
+        body: &Body,
+        bindings: &Bindings,
+        frame: &mut [Value],
+    ) -> Outcome<bool> {
+        let chosen: Option<terms::Values> = self.in_frame(body, frame, |this| {
+            let is_chosen = this.choose(body, bindings)?;
+            let values = bindings.variables.iter().map(|&variable| this.variable(variable).clone());
+            Outcome::Ok(is_chosen.then(|| values.collect()))
+        })?;
+        let Some(values) = chosen else { return Ok(false) };
+        for (variable, value) in bindings.variables.iter().zip(values) {
+            frame[variable.index()] = value;
+        }
+        Ok(true)
     }
 
     /// Adds the updates of a named rule without parameters, such as `main`.

@@ -1,7 +1,6 @@
 //! `raise`: from a value to the term, rule or function that it stands for.
 
 use rasm_syntax::{Symbol, Value};
-use smallvec::SmallVec;
 
 use super::terms::Values;
 use super::{Interpreter, Place, wrong_kind};
@@ -42,8 +41,8 @@ impl Interpreter<'_> {
         scope: &Scope,
     ) -> Outcome<Value> {
         let value = self.value(body, term)?;
-        let (names, values) = self.visible(body, scope);
-        self.raise(&value, &names, &values, scope.reads_state)
+        let values = self.visible(scope);
+        self.raise(&value, &scope.names, &values, scope.reads_state)
     }
 
     /// The term `raise(f)(a)`.
@@ -85,9 +84,9 @@ impl Interpreter<'_> {
         let Value::Tree(tree) = &value else {
             return Err(wrong_kind("the rule `raise` needs a Tree", &value));
         };
-        let (names, values) = self.visible(body, scope);
+        let values = self.visible(scope);
         let work_left = self.session.meter.work_left();
-        let raised = self.session.raised_rule(self.program, tree, &names)?;
+        let raised = self.session.raised_rule(self.program, tree, &scope.names)?;
         self.keep_raised(work_left)?;
         self.execute_body(&raised, &values, place, updates)
     }
@@ -137,10 +136,9 @@ impl Interpreter<'_> {
         }
     }
 
-    /// The names and the values of the variables in `scope`.
-    fn visible(&self, body: &Body, scope: &Scope) -> (SmallVec<[Symbol; 4]>, Values) {
-        let variables = scope.variables.iter();
-        variables.map(|&id| (body.variables[id.index()].clone(), self.variable(id).clone())).unzip()
+    /// The values of the variables in `scope`.
+    fn visible(&self, scope: &Scope) -> Values {
+        scope.variables.iter().map(|&variable| self.variable(variable).clone()).collect()
     }
 }
 

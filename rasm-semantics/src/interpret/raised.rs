@@ -1,9 +1,10 @@
 //! Trees that are raised at run time. Each is checked once, for as long as it stays in use.
 
+use std::hash::BuildHasher;
 use std::mem;
 use std::sync::Arc;
 
-use hashbrown::{Equivalent, HashMap};
+use hashbrown::{Equivalent, HashMap, HashSet};
 use rasm_syntax::{Diagnostic, Symbol, Tree};
 
 use super::Session;
@@ -66,34 +67,62 @@ fn refusal(tree: &Tree, diagnostics: Vec<Diagnostic>) -> Box<Cause> {
 
 /// A bounded cache of checked trees, in two generations: when the recent one is full, it replaces
 /// the older, and what was not used in between is dropped.
+///
+/// Trees that are raised for a moment are best freed while the processor still has them in its
+/// cache. So a generation starts small, and grows whenever a tree that was dropped comes back.
 #[derive(Clone, Default)]
 pub(super) struct RaisedTrees {
     /// The names that the trees were checked against. A rewrite cannot change what a name is.
     signature: Option<Arc<HashMap<Symbol, FunctionId>>>,
+    /// The one that was raised last. A loop mostly raises the same tree again.
+    last: Option<(Key, Arc<Body>)>,
     recent: HashMap<Key, Arc<Body>>,
     recent_weight: u64,
     older: HashMap<Key, Arc<Body>>,
+    /// How often the weight of a full generation has been doubled.
+    doublings: u32,
+    /// The hashes of trees that were dropped.
+    dropped: HashSet<u64>,
 }
 
-/// The weight of a full generation, in nodes.
-const GENERATION: u64 = 1 << 17;
+/// The weight of a full generation at first, in nodes.
+const SMALLEST_GENERATION: u64 = 1 << 9;
+const MOST_DOUBLINGS: u32 = 8;
+const MOST_DROPPED: usize = 1 << 13;
 
 impl RaisedTrees {
     fn find(&mut self, program: &Program, query: Query) -> Option<Arc<Body>> {
         if !self.signature.as_ref().is_some_and(|names| Arc::ptr_eq(names, &program.names)) {
             *self = Self { signature: Some(program.names.clone()), ..Self::default() };
         }
-        if let Some(body) = self.recent.get(&query) {
+        if let Some((key, body)) = &self.last
+            && key.0.is_same(query.0)
+            && query.equivalent(key)
+        {
             return Some(body.clone());
         }
-        let body = self.older.remove(&query)?;
+        if let Some((key, body)) = self.recent.get_key_value(&query) {
+            return Some(self.last.insert((key.clone(), body.clone())).1.clone());
+        }
+        let Some(body) = self.older.remove(&query) else {
+            let has_come_back = self.dropped.remove(&self.dropped.hasher().hash_one(query.0));
+            self.doublings = (self.doublings + u32::from(has_come_back)).min(MOST_DOUBLINGS);
+            return None;
+        };
         self.keep(query, body.clone());
         Some(body)
     }
 
     fn keep(&mut self, query: Query, body: Arc<Body>) {
-        if self.recent_weight >= GENERATION {
-            (self.older, self.recent_weight) = (mem::take(&mut self.recent), 0);
+        if self.recent_weight >= SMALLEST_GENERATION << self.doublings {
+            if self.dropped.len() >= MOST_DROPPED {
+                self.dropped.clear();
+            }
+            for (Key(tree, ..), _) in self.older.drain() {
+                self.dropped.insert(self.dropped.hasher().hash_one(tree));
+            }
+            mem::swap(&mut self.older, &mut self.recent);
+            self.recent_weight = 0;
         }
         self.recent_weight += query.weight();
         self.recent.insert(Key(query.0.clone(), query.1.into(), query.2), body);
@@ -107,7 +136,7 @@ enum Sort {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Key(Tree, Box<[Symbol]>, Sort);
+struct Key(Tree, Arc<[Symbol]>, Sort);
 
 /// A [`Key`] that owns nothing, and hashes alike.
 #[derive(Clone, Copy, Hash)]

@@ -1,6 +1,9 @@
 //! The checked terms and rules of one definition.
 
+use std::any::Any;
 use std::ops::Index;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::OnceLock;
 
 use rasm_syntax::{Symbol, Tree, Value};
 
@@ -34,6 +37,30 @@ pub struct Body {
     pub rules: Vec<Rule>,
     /// The names of its variables, the parameters first.
     pub variables: Vec<Symbol>,
+    /// What an engine has made of this body alone.
+    pub translation: Translation,
+}
+
+/// Code that is kept with its [`Body`], and so lasts through every rewrite that leaves that alone.
+#[derive(Default)]
+pub struct Translation(OnceLock<Box<dyn Any + Send + Sync + UnwindSafe + RefUnwindSafe>>);
+
+impl Translation {
+    /// The code, which `translate` makes the first time. `None` if it was made as another type.
+    #[inline]
+    pub fn get_or_init<T>(&self, translate: impl FnOnce() -> T) -> Option<&T>
+    where
+        T: Any + Send + Sync + UnwindSafe + RefUnwindSafe,
+    {
+        let code: &dyn Any = &**self.0.get_or_init(|| Box::new(translate()));
+        code.downcast_ref()
+    }
+}
+
+impl std::fmt::Debug for Translation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Translation").finish_non_exhaustive()
+    }
 }
 
 /// A checked term.
@@ -118,6 +145,8 @@ pub enum Definition {
 pub struct Scope {
     /// The variables that are visible, each with a name of its own.
     pub variables: Vec<VariableId>,
+    /// Their names.
+    pub names: Vec<Symbol>,
     /// False in a `const` or an initialiser.
     pub reads_state: bool,
 }

@@ -43,13 +43,18 @@ pub enum Type {
 impl Type {
     /// Whether `value` is of this type. For a long collection that was made from a checked one, this
     /// visits no elements.
+    #[inline]
     pub fn admits(&self, value: &Value) -> bool {
+        matches!(
+            (self, value),
+            (Self::Any, _) | (Self::Int, Value::Int(_)) | (Self::Float, Value::Float(_))
+        ) || self.admits_other(value)
+    }
+
+    fn admits_other(&self, value: &Value) -> bool {
         match (self, value) {
-            (Self::Any, _)
-            | (Self::Optional(_), Value::Undef)
+            (Self::Optional(_), Value::Undef)
             | (Self::Bool, Value::Bool(_))
-            | (Self::Int, Value::Int(_))
-            | (Self::Float, Value::Float(_))
             | (Self::String, Value::String(_))
             | (Self::Symbol, Value::Symbol(_))
             | (Self::Tree, Value::Tree(_))

@@ -1,6 +1,7 @@
 //! The kinds that the operators and background functions take and give.
 
 use rasm_syntax::Tree;
+use smallvec::SmallVec;
 
 use super::checker::{Checker, conversion};
 use crate::{Builtin, Collection, Kind, TermId};
@@ -16,7 +17,7 @@ impl Checker<'_, '_> {
     ) -> (Builtin, Kind) {
         let rest = rest.iter().map(|term| &self.terms[term.index()]);
         let operands = first.into_iter().chain(rest.map(|term| (&term.kind, &term.source)));
-        let (kinds, sources): (Vec<&Kind>, Vec<&Tree>) = operands.unzip();
+        let (kinds, sources): (SmallVec<[&Kind; 3]>, SmallVec<[&Tree; 3]>) = operands.unzip();
         let fitting = overloads(builtin).iter().filter(|shapes| fit(shapes, &kinds) == kinds.len());
         let results = fitting.map(|shapes| result(builtin, shapes, &kinds));
         match results.reduce(|all, kind| all.join(&kind)) {

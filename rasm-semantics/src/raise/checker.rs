@@ -63,12 +63,20 @@ pub(super) struct Variable {
 
 impl<'a, 'c> Checker<'a, 'c> {
     pub fn new(program: &'a Program, access: Access<'c>, report: &'a mut Report) -> Self {
-        let (terms, rules, variables) = (Vec::new(), Vec::new(), Vec::new());
-        Self { program, access, report, terms, rules, variables, visible: HashMap::new() }
+        Self {
+            program,
+            access,
+            report,
+            terms: Vec::new(),
+            rules: Vec::new(),
+            variables: Vec::new(),
+            visible: HashMap::new(),
+        }
     }
 
     /// Checks the whole.
     pub fn raise(mut self, tree: &Tree, sort: Sort) -> Body {
+        self.reserve_for(tree);
         let root = match sort {
             Sort::Term => Part::Term(self.term(tree)),
             Sort::Rule => Part::Rule(self.rule(tree)),
@@ -76,9 +84,22 @@ impl<'a, 'c> Checker<'a, 'c> {
         self.finish(tree, root)
     }
 
+    /// Makes room for the terms of a small `tree`, which else would be moved several times.
+    pub fn reserve_for(&mut self, tree: &Tree) {
+        const MOST: u64 = 256;
+        self.terms.reserve((tree.extent().stored_size() * 2 / 3 + 1).min(MOST) as usize);
+    }
+
     pub fn finish(self, tree: &Tree, root: Part) -> Body {
         let variables = self.variables.into_iter().map(|variable| variable.name).collect();
-        Body { tree: tree.clone(), root, terms: self.terms, rules: self.rules, variables }
+        Body {
+            tree: tree.clone(),
+            root,
+            terms: self.terms,
+            rules: self.rules,
+            variables,
+            translation: Default::default(),
+        }
     }
 
     /// Brings a new variable into scope, until it is [released](Self::release).
@@ -101,14 +122,15 @@ impl<'a, 'c> Checker<'a, 'c> {
 
     /// What a tree that `raise` is given here may refer to.
     pub fn scope(&mut self, raise: &Tree) -> Scope {
-        let mut variables = Vec::new();
+        let mut variables: Vec<VariableId> = Vec::new();
         // Each `raise` has its own list, so that a small program could fill the memory with them.
         if self.report.spend(8 * self.visible.len(), raise) {
             variables
                 .extend(self.visible.values().filter(|id| self.variables[id.index()].is_bound));
             variables.sort_unstable();
         }
-        Scope { variables, reads_state: matches!(self.access, Access::State) }
+        let names = variables.iter().map(|id| self.variables[id.index()].name.clone()).collect();
+        Scope { variables, names, reads_state: matches!(self.access, Access::State) }
     }
 
     pub fn push_term(&mut self, form: TermForm, kind: Kind, source: &Tree) -> TermId {

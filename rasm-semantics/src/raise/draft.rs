@@ -38,7 +38,14 @@ static UNCHECKED: LazyLock<Arc<Body>> = LazyLock::new(|| {
     let (tree, form) = (Tree::new(Label::Const, []), TermForm::Literal(Value::Undef));
     let terms = vec![Term { form, kind: Kind::Any, source: tree.clone() }];
     let root = Part::Term(TermId(0));
-    Arc::new(Body { tree, root, terms, rules: Vec::new(), variables: Vec::new() })
+    Arc::new(Body {
+        tree,
+        root,
+        terms,
+        rules: Vec::new(),
+        variables: Vec::new(),
+        translation: Default::default(),
+    })
 });
 
 impl<'t> Draft<'t> {
@@ -200,6 +207,7 @@ impl<'t> Draft<'t> {
         if declaration.class == Class::Rule {
             return Some(Arc::new(checker.raise(tree, Sort::Rule)));
         }
+        checker.reserve_for(tree);
         let term = checker.term(tree);
         let role = || format!("the value of `{}`", function.name.name());
         checker.expect(term, &Kind::of(&function.result), role);

@@ -1,6 +1,6 @@
 //! Checks terms.
 
-use rasm_syntax::{Label, Symbol, Tree, Value, deeper};
+use rasm_syntax::{Label, Symbol, Tree, Value};
 
 use super::checker::Checker;
 use super::layout::{
@@ -18,7 +18,7 @@ const REFUSED: Checked = (TermForm::Literal(Value::Undef), Kind::Any);
 impl Checker<'_, '_> {
     pub fn term(&mut self, tree: &Tree) -> TermId {
         let outer = self.report.enter(tree);
-        let (form, kind) = deeper(|| self.term_form(tree)).unwrap_or_else(|part| {
+        let (form, kind) = tree.extent().descend(|| self.term_form(tree)).unwrap_or_else(|part| {
             self.report.add(malformed(tree, part, "term"));
             REFUSED
         });

@@ -70,6 +70,7 @@ impl Extent {
     }
 
     /// This extent with `times` more parts of extent `part`.
+    #[inline]
     pub(super) fn with(self, part: Self, times: u64) -> Self {
         Self {
             size: self.size.saturating_add(part.size.saturating_mul(times)),
@@ -102,7 +103,7 @@ impl Extent {
 
     /// Visits the parts of a value of this extent without overflowing the stack.
     #[inline]
-    pub(super) fn descend<T>(self, visit: impl FnOnce() -> T) -> T {
+    pub fn descend<T>(self, visit: impl FnOnce() -> T) -> T {
         if self.depth < SHALLOW { visit() } else { deeper(visit) }
     }
 

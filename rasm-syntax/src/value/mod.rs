@@ -79,6 +79,13 @@ impl Value {
         matches!(self, Self::Undef)
     }
 
+    /// Whether this is `undef`, a `Bool` or a number, and so owns no memory.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn is_immediate(&self) -> bool {
+        matches!(self, Self::Undef | Self::Bool(_) | Self::Int(_) | Self::Float(_))
+    }
+
     /// This value as a machine holds it: see [`Value::float`].
     #[doc(hidden)]
     #[inline]

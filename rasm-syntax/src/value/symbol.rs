@@ -68,6 +68,7 @@ impl Symbol {
 
     /// The name, unless this is an element of the reserve.
     #[doc(hidden)]
+    #[inline]
     pub fn as_str(&self) -> Option<&str> {
         match &self.0 {
             Form::Label(label) => Some(label.text()),
@@ -78,6 +79,7 @@ impl Symbol {
 
     /// The label of program trees that this symbol is, if any.
     #[doc(hidden)]
+    #[inline]
     pub fn as_label(&self) -> Option<Label> {
         if let Form::Label(label) = self.0 { Some(label) } else { None }
     }

@@ -53,16 +53,19 @@ impl Tree {
     }
 
     /// The label of the root.
+    #[inline]
     pub fn label(&self) -> &Symbol {
         &self.0.label
     }
 
     /// The value of a leaf, or `undef`.
+    #[inline]
     pub fn value(&self) -> &Value {
         &self.0.value
     }
 
     /// The subtrees below the root, from left to right.
+    #[inline]
     pub fn children(&self) -> &[Tree] {
         &self.0.children
     }
@@ -74,12 +77,14 @@ impl Tree {
 
     /// The label of the root, if it is one that programs use.
     #[doc(hidden)]
+    #[inline]
     pub fn form(&self) -> Option<Label> {
         self.0.label.as_label()
     }
 
     /// Where this tree was written.
     #[doc(hidden)]
+    #[inline]
     pub fn span(&self) -> Span {
         self.0.span
     }
@@ -94,12 +99,14 @@ impl Tree {
 
     /// How large and how deep this tree is.
     #[doc(hidden)]
+    #[inline]
     pub fn extent(&self) -> Extent {
         self.0.extent
     }
 
     /// Whether both are one allocation, and so were written at the same place.
     #[doc(hidden)]
+    #[inline]
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

@@ -36,7 +36,7 @@ fn key(program: &Program, options: Options) -> Key {
 }
 
 pub(super) fn find(program: &Program, store: &Store, options: Options) -> Option<Arc<Compiled>> {
-    let mut cache = CACHE.lock()?;
+    let mut cache = CACHE.lock_briefly()?;
     let Cache { programs, time, .. } = cache.as_mut()?;
     let (code, used) = programs.get_mut(&key(program, options))?;
     *time += 1;

@@ -1,67 +1,65 @@
 //! The units of one program, of which those that a rewrite left alone are not compiled again.
 
-use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
-use rasm_jit::{Error, Module, Processor, Slots, Triple};
-use rasm_plan::ir::{Area, Array, Linkage, Routine, arrays_of, longest};
+use rasm_plan::ir::Register;
 use rasm_plan::layout::Schema;
-use rasm_plan::{Needs, Openings, Options, Pass, Plan, Pool, Unit};
+use rasm_plan::{Needs, Openings, Options, Plan, Pool, Unit};
 use rasm_semantics::{Body, Function, FunctionId, Program};
 
-use super::bridge::{self, Links};
-use crate::store::Store;
+use crate::heap::Heap;
+use crate::native::helpers::TableAccess;
+#[cfg(feature = "jit")]
+use crate::native::jit::{self, MachineCode};
+use crate::native::portable::{self, Bytecode};
+use crate::native::{Frame, Writes};
+use crate::store::{Store, Tables};
 
-/// The native code of a program, or of a raised tree.
+/// The code of a program, or of a raised tree.
 pub(crate) struct Compiled {
     pub(super) program: Arc<Program>,
     pub(super) options: Options,
     pub(super) schema: Schema,
     needs: Needs,
-    shared: Shared,
-    units: HashMap<FunctionId, Arc<CompiledUnit>>,
-    pub(super) links: Links,
-    /// How many words it uses of the scalars and of the constants.
-    pub(super) words: usize,
-    pub(super) constants: usize,
-    /// The arrays of functions that it uses, ascending by function, each with its slot.
-    pub(super) arrays: Vec<(Array, usize)>,
-    /// Which of those each function has.
-    pub(super) arrays_by_function: Vec<Range<usize>>,
-}
-
-/// What the units of a program have in common with those of later programs that keep some of them.
-#[derive(Clone, Default)]
-struct Shared {
+    /// These two go on to later programs that keep some of the units.
     openings: Openings,
     pool: Pool,
-    slots: Slots,
+    /// Without their IR.
+    units: HashMap<FunctionId, Arc<Unit>>,
+    executable: Executable,
+}
+
+#[cfg_attr(feature = "jit", expect(clippy::large_enum_variant, reason = "each step looks into it"))]
+enum Executable {
+    #[cfg(feature = "jit")]
+    Machine(MachineCode),
+    Portable(Bytecode),
+}
+
+/// What a back end makes the code of a program from.
+pub(in crate::native) struct Parts<'a> {
+    /// How many functions the program has.
+    pub(in crate::native) functions: usize,
+    /// The functions whose units are those of the earlier program.
+    pub(in crate::native) kept: &'a [FunctionId],
+    pub(in crate::native) new: &'a [Unit],
+    /// [`Area::Literals`](rasm_plan::ir::Area::Literals)
+    pub(in crate::native) literals: Vec<i64>,
 }
 
 /// Past so many constants, those of programs long gone are dropped, and with them all old units.
 const MOST_CONSTANTS: usize = 1 << 10;
 
-struct CompiledUnit {
-    /// Without its IR.
-    unit: Unit,
-    arrays: Vec<Array>,
-    /// The exported routines, each with the number of arguments that it reads.
-    exports: Vec<(usize, usize)>,
-    /// Keeps the code alive.
-    module: Arc<Module>,
-    position: usize,
-}
-
 /// What it took to make a [`Compiled`].
 #[derive(Clone, Copy, Default)]
 pub(super) struct Effort {
-    /// The units that Cranelift compiled.
+    /// The units that were compiled.
     pub(super) units: usize,
     pub(super) planning: Duration,
-    pub(super) cranelift: Duration,
+    pub(super) back_end: Duration,
 }
 
 impl Compiled {
@@ -71,47 +69,45 @@ impl Compiled {
         schema: Schema,
         options: Options,
         earlier: Option<&Self>,
-    ) -> Result<(Self, Effort), Error> {
+    ) -> Result<(Self, Effort), String> {
         without_panic(|| {
             let started = Instant::now();
             let earlier = earlier
                 .filter(|earlier| earlier.options == options && agree(&earlier.program, program));
-            let mut openings =
-                earlier.map(|earlier| earlier.shared.openings.clone()).unwrap_or_default();
+            let mut openings = earlier.map(|earlier| earlier.openings.clone()).unwrap_or_default();
             earlier.inspect(|earlier| openings.add_changes(&earlier.program, program));
             let earlier = earlier.filter(|earlier| {
-                earlier.schema.agrees_with(&schema)
-                    && earlier.shared.pool.iter().len() <= MOST_CONSTANTS
+                earlier.schema.agrees_with(&schema) && earlier.pool.iter().len() <= MOST_CONSTANTS
             });
-            let pool = earlier.map(|earlier| earlier.shared.pool.clone()).unwrap_or_default();
-            let mut slots = earlier.map(|earlier| earlier.shared.slots.clone()).unwrap_or_default();
+            let pool = earlier.map(|earlier| earlier.pool.clone()).unwrap_or_default();
             let plan = Plan::new(program, &schema, feasible(options)?, &openings, pool);
             let mut units = HashMap::new();
             let mut new = Vec::new();
             Plan::reach(|function| {
                 let kept = earlier.and_then(|earlier| earlier.units.get(&function));
-                if let Some(kept) = kept.filter(|kept| kept.unit.assumptions.hold_for(&plan)) {
+                if let Some(kept) = kept.filter(|kept| kept.assumptions.hold_for(&plan)) {
                     units.insert(function, kept.clone());
-                    return kept.unit.callees.clone();
+                    return kept.callees.clone();
                 }
                 new.push(plan.unit(function));
                 new[new.len() - 1].callees.clone()
             });
-            let count = new.len();
+
             let lowered = Instant::now();
-            units.extend(compile(new, &mut slots, options)?);
-            let cranelift = lowered.elapsed();
-            let needs = plan.needs(units.values().map(|compiled| &compiled.unit));
+            let kept: Vec<FunctionId> = units.keys().copied().collect();
+            let functions = program.functions.len();
+            let parts =
+                Parts { functions, kept: &kept, new: &new, literals: openings.literals(program) };
+            let executable = Executable::new(parts, earlier.map(|own| &own.executable), options)?;
+            let back_end = lowered.elapsed();
+
+            let count = new.len();
+            units.extend(new.into_iter().map(|unit| (unit.function, without_ir(unit))));
+            let needs = plan.needs(units.values().map(|unit| &**unit));
             let pool = plan.into_pool();
-            let code = Self::linked(
-                program,
-                schema,
-                options,
-                needs,
-                Shared { openings, pool, slots },
-                units,
-            );
-            Ok((code, Effort { units: count, planning: started.elapsed() - cranelift, cranelift }))
+            let program = program.clone();
+            let code = Self { program, options, schema, needs, openings, pool, units, executable };
+            Ok((code, Effort { units: count, planning: started.elapsed() - back_end, back_end }))
         })
     }
 
@@ -122,56 +118,23 @@ impl Compiled {
         options: Options,
         body: &Body,
         parameters: usize,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, String> {
         without_panic(|| {
             let (unit, needs) =
                 Plan::raised(program, &schema, feasible(options)?, body, parameters);
-            let mut shared = Shared::default();
-            let units = compile(vec![unit], &mut shared.slots, options)?.collect();
-            Ok(Self::linked(program, schema, options, needs, shared, units))
-        })
-    }
-
-    fn linked(
-        program: &Arc<Program>,
-        schema: Schema,
-        options: Options,
-        needs: Needs,
-        shared: Shared,
-        units: HashMap<FunctionId, Arc<CompiledUnit>>,
-    ) -> Self {
-        let mut addresses = vec![0; program.functions.len()];
-        for (function, unit) in units.iter().filter(|(function, _)| **function != Plan::RAISED) {
-            addresses[function.index()] = unit.module.address(unit.position, 0);
-        }
-        let arrays = longest(units.values().flat_map(|unit| unit.arrays.iter().copied()).collect());
-        let len =
-            |area| arrays.iter().find(|array| array.area == area).map_or(0, |array| array.len);
-        let mut literals = shared.openings.literals(program);
-        literals.resize(literals.len().max(len(Area::Literals)), 0);
-        let slotted = |array: &Array| Some((*array, shared.slots.get_index_of(&array.area)?));
-        let mut slotted: Vec<(Array, usize)> = arrays.iter().filter_map(slotted).collect();
-        slotted.sort_by_key(|(array, _)| array.area.function());
-        let start = |function: usize| {
-            slotted.partition_point(|(array, _)| {
-                array.area.function() < Some(FunctionId::new(function))
+            let functions = program.functions.len();
+            let parts = Parts { functions, kept: &[], new: &[unit], literals: Vec::new() };
+            Ok(Self {
+                program: program.clone(),
+                options,
+                schema,
+                needs,
+                openings: Openings::default(),
+                pool: Pool::default(),
+                units: HashMap::new(),
+                executable: Executable::new(parts, None, options)?,
             })
-        };
-        let arrays_by_function =
-            (0..program.functions.len()).map(|own| start(own)..start(own + 1)).collect();
-        Self {
-            program: program.clone(),
-            options,
-            schema,
-            needs,
-            links: Links::new(addresses, literals),
-            words: len(Area::Words),
-            constants: len(Area::Constants),
-            arrays: slotted,
-            arrays_by_function,
-            shared,
-            units,
-        }
+        })
     }
 
     #[inline]
@@ -179,16 +142,9 @@ impl Compiled {
         &self.needs
     }
 
-    /// The length of the table of the addresses of its arrays.
-    pub(super) fn slots(&self) -> usize {
-        self.shared.slots.len()
-    }
-
-    /// The address of an exported routine, and how many arguments it reads.
-    pub(super) fn exported(&self, function: FunctionId, routine: usize) -> Option<(usize, usize)> {
-        let unit = self.units.get(&function)?;
-        let arguments = unit.exports.iter().find(|(own, _)| *own == routine)?.1;
-        Some((unit.module.address(unit.position, routine), arguments))
+    #[inline]
+    pub(in crate::native) fn is_portable(&self) -> bool {
+        self.options.is_portable
     }
 
     /// Whether this is the code of `program`, which may belong to another machine.
@@ -200,49 +156,84 @@ impl Compiled {
             && agree(own, program)
             && store.has_schema(&self.schema)
     }
-}
 
-fn processor(options: Options) -> Result<Processor, Error> {
-    if options.is_baseline {
-        Processor::baseline(Triple::host(), options.verify)
-    } else {
-        Processor::host(options.verify)
+    /// Runs the routine that takes steps.
+    #[inline]
+    pub(in crate::native) fn take_steps(
+        &self,
+        tables: &mut Tables,
+        writes: &mut Writes,
+        heap: &mut Heap,
+        frame: &mut Frame,
+    ) -> Option<[i64; 1]> {
+        match &self.executable {
+            #[cfg(feature = "jit")]
+            Executable::Machine(code) => code.take_steps(tables, writes, heap, frame)?,
+            Executable::Portable(code) => {
+                code.call(Plan::STEPS, 0, &[], TableAccess::Write(tables, writes), heap, frame)?
+            }
+        }
+        Some([frame.registers[Register::RESULTS]])
+    }
+
+    /// Calls an exported routine, which leaves its results in the registers.
+    pub(in crate::native) fn call(
+        &self,
+        function: FunctionId,
+        routine: usize,
+        arguments: &[i64],
+        tables: &Tables,
+        heap: &mut Heap,
+        frame: &mut Frame,
+    ) -> Option<()> {
+        match &self.executable {
+            #[cfg(feature = "jit")]
+            Executable::Machine(code) => {
+                code.call(function, routine, arguments, tables, heap, frame)
+            }
+            Executable::Portable(code) => {
+                code.call(function, routine, arguments, TableAccess::Read(tables), heap, frame)
+            }
+        }
     }
 }
 
-/// `options`, without the passes whose code the processor cannot run.
-fn feasible(options: Options) -> Result<Options, Error> {
-    Ok(if processor(options)?.has_vectors() { options } else { options.without(Pass::Vectorise) })
+impl Executable {
+    /// The `earlier` one was made with the same options.
+    fn new(parts: Parts, earlier: Option<&Self>, options: Options) -> Result<Self, String> {
+        match earlier {
+            Some(Self::Portable(earlier)) => {
+                Ok(Self::Portable(Bytecode::new(parts, Some(earlier))))
+            }
+            None if options.is_portable => Ok(Self::Portable(Bytecode::new(parts, None))),
+            #[cfg(feature = "jit")]
+            Some(Self::Machine(earlier)) => {
+                MachineCode::new(parts, Some(earlier), options).map(Self::Machine)
+            }
+            #[cfg(feature = "jit")]
+            None => MachineCode::new(parts, None, options).map(Self::Machine),
+            #[cfg(not(feature = "jit"))]
+            None => Err(NO_JIT.into()),
+        }
+    }
 }
 
-fn compile(
-    units: Vec<Unit>,
-    slots: &mut Slots,
-    options: Options,
-) -> Result<impl Iterator<Item = (FunctionId, Arc<CompiledUnit>)> + use<>, Error> {
-    let module = if units.is_empty() {
-        None
-    } else {
-        Some(Arc::new(Module::compile(&units, slots, bridge::OBJECTS, &processor(options)?)?))
-    };
-    Ok(units.into_iter().enumerate().filter_map(move |(position, unit)| {
-        let arrays = arrays_of(unit.routines.iter().flat_map(|routine| routine.body.walk()));
-        let exported = unit
-            .routines
-            .iter()
-            .enumerate()
-            .filter(|(_, routine)| routine.linkage == Linkage::Exported);
-        let arguments = |routine: &Routine| {
-            let arrays = arrays_of(routine.body.walk());
-            arrays.iter().find(|array| array.area == Area::Arguments).map_or(0, |array| array.len)
-        };
-        let exports = exported.map(|(number, routine)| (number, arguments(routine))).collect();
-        let unit = Unit { routines: Vec::new(), notes: Vec::new(), fallbacks: Vec::new(), ..unit };
-        Some((
-            unit.function,
-            Arc::new(CompiledUnit { unit, arrays, exports, module: module.clone()?, position }),
-        ))
-    }))
+#[cfg(not(feature = "jit"))]
+const NO_JIT: &str = "rasm was built without its feature `jit`";
+
+/// `options`, without the passes whose code the back end cannot run.
+fn feasible(options: Options) -> Result<Options, String> {
+    if options.is_portable {
+        return Ok(portable::feasible(options));
+    }
+    #[cfg(feature = "jit")]
+    return jit::feasible(options);
+    #[cfg(not(feature = "jit"))]
+    Err(NO_JIT.into())
+}
+
+fn without_ir(unit: Unit) -> Arc<Unit> {
+    Arc::new(Unit { routines: Vec::new(), notes: Vec::new(), fallbacks: Vec::new(), ..unit })
 }
 
 /// Whether an identifier means the same in both programs, bodies apart. After a roll-back it may not.
@@ -261,10 +252,10 @@ fn agree(one: &Program, other: &Program) -> bool {
 }
 
 /// A bug in a compiler must not take the host down: the interpreter can still take the step.
-fn without_panic<T>(compile: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+fn without_panic<T>(compile: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     const STACK: usize = 1 << 20;
     let guarded = || catch_unwind(AssertUnwindSafe(compile));
     rasm_syntax::with_stack(STACK, 8 * STACK, guarded)
-        .ok_or_else(|| Error::Memory("there is no room for the compiler's stack".into()))?
-        .unwrap_or_else(|_| Err(Error::Compile("it panicked".into())))
+        .ok_or("there is no room for the compiler's stack")?
+        .unwrap_or_else(|_| Err("the compiler panicked".into()))
 }

@@ -1,11 +1,10 @@
 //! The compilations of one machine, on its own thread or in the background.
 
-use std::sync::{Arc, Once};
+use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 use std::{mem, process};
 
-use rasm_jit::Error;
 use rasm_plan::Options;
 use rasm_plan::layout::Schema;
 use rasm_semantics::Program;
@@ -15,7 +14,7 @@ use super::{Compiled, cache};
 use crate::Stats;
 use crate::store::Store;
 
-type Made = Result<(Arc<Compiled>, Effort), Error>;
+type Made = Result<(Arc<Compiled>, Effort), String>;
 
 /// A compilation on another thread.
 struct Pending {
@@ -29,9 +28,10 @@ pub(in crate::native) struct Compiler {
     /// The code of the latest program that had any.
     last: Option<Arc<Compiled>>,
     pending: Option<Pending>,
-    has_failed: bool,
+    /// How often a back end has had work to do.
+    compilations: u64,
     planning: Duration,
-    cranelift: Duration,
+    back_end: Duration,
 }
 
 impl Compiler {
@@ -70,7 +70,7 @@ impl Compiler {
             let made = finished
                 .thread
                 .join()
-                .unwrap_or_else(|_| Err(Error::Compile("its thread panicked".into())));
+                .unwrap_or_else(|_| Err("the compiler's thread panicked".into()));
             // The machine may have gone on to another program, for which this is still of use.
             return Ok(
                 Some(self.accept(made, stats)?).filter(|code| code.is_for(program, store, options))
@@ -92,13 +92,14 @@ impl Compiler {
     }
 
     fn accept(&mut self, made: Made, stats: &mut Stats) -> Result<Arc<Compiled>, String> {
-        let (code, Effort { units, planning, cranelift }) =
-            made.map_err(|error| error.to_string())?;
-        (self.planning, self.cranelift) = (self.planning + planning, self.cranelift + cranelift);
-        if units > 0 {
+        let (code, Effort { units, planning, back_end }) = made?;
+        self.planning += planning;
+        self.back_end += back_end;
+        self.compilations += u64::from(units > 0);
+        if units > 0 && !code.is_portable() {
             stats.compilations += 1;
             #[cfg(feature = "tracing")]
-            tracing::debug!(target: "rasm", units, ?planning, ?cranelift, "compilation");
+            tracing::debug!(target: "rasm", units, ?planning, cranelift = ?back_end, "compilation");
         }
         Ok(self.last.insert(code).clone())
     }
@@ -107,29 +108,12 @@ impl Compiler {
         self.pending.is_some()
     }
 
-    pub(in crate::native) fn has_failed(&self) -> bool {
-        self.has_failed
-    }
-
-    /// Gives compiling up for this machine, and says why, once in a process.
-    pub(in crate::native) fn explain_failure(&mut self, reason: &str) {
-        static SAID: Once = Once::new();
-        self.has_failed = true;
-        SAID.call_once(|| {
-            #[cfg(feature = "tracing")]
-            if tracing::enabled!(target: "rasm", tracing::Level::WARN) {
-                return tracing::warn!(target: "rasm", reason, "going on with the interpreter");
-            }
-            // With nowhere to say it, there is nothing more to do.
-            _ = std::io::Write::write_all(
-                &mut std::io::stderr(),
-                format!("rasm: going on with the interpreter: {reason}\n").as_bytes(),
-            );
-        });
+    pub(in crate::native) fn compilations(&self) -> u64 {
+        self.compilations
     }
 
     pub(in crate::native) fn times(&self) -> (Duration, Duration) {
-        (self.planning, self.cranelift)
+        (self.planning, self.back_end)
     }
 }
 

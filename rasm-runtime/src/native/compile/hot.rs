@@ -1,6 +1,6 @@
 //! Raised trees, which are compiled once they have been raised often.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use hashbrown::HashMap;
 use rasm_semantics::{Body, Program};
@@ -10,23 +10,23 @@ use crate::heap::Heap;
 use crate::native::Frame;
 use crate::store::Tables;
 
-/// Interpreting a small tree so often costs about what compiling it does.
+/// A tree that has been raised so often is expected to stay in use.
 const HOT: u32 = 2000;
 /// Past this many trees, counting starts afresh.
 const MOST_TREES: usize = 1024;
 
 #[derive(Clone, Default)]
-pub(super) struct HotTrees {
+pub(in crate::native) struct HotTrees {
     /// The program that their code was made for.
     program: Option<Arc<Program>>,
-    /// By the address of the body, which stays unique while the entry holds on to it.
+    /// By the address of the body, which stays unique while the entry has a weak reference.
     trees: HashMap<usize, Counted>,
-    pub(super) compilations: u64,
+    pub(in crate::native) compilations: u64,
 }
 
 #[derive(Clone)]
 struct Counted {
-    _body: Arc<Body>,
+    _body: Weak<Body>,
     uses: u32,
     code: Option<Arc<Compiled>>,
     /// The words of its constants, once the heap has them.
@@ -35,7 +35,7 @@ struct Counted {
 
 impl HotTrees {
     /// The heap is about to let go of the constants, and the layouts may have changed.
-    pub(super) fn forget_constants(&mut self) {
+    pub(in crate::native) fn forget_constants(&mut self) {
         self.trees.values_mut().for_each(|counted| counted.constants = None);
     }
 }
@@ -48,8 +48,7 @@ pub(in crate::native) fn hot_code(
     body: &Arc<Body>,
     parameters: usize,
 ) -> Option<(Arc<Compiled>, Vec<i64>)> {
-    let Frame { jit, program, options, session, .. } = frame;
-    let hot = &mut jit.hot;
+    let Frame { hot, program, options, session, .. } = frame;
     if hot.trees.len() > MOST_TREES
         || !hot.program.as_ref().is_some_and(|own| Arc::ptr_eq(own, program))
     {
@@ -57,7 +56,7 @@ pub(in crate::native) fn hot_code(
         hot.program = Some(program.clone());
         heap.forget_added_constants();
     }
-    let new = || Counted { _body: body.clone(), uses: 0, code: None, constants: None };
+    let new = || Counted { _body: Arc::downgrade(body), uses: 0, code: None, constants: None };
     let counted = hot.trees.entry(Arc::as_ptr(body).addr()).or_insert_with(new);
     if counted.constants.is_none()
         && counted.code.take_if(|code| !tables.has_schema(&code.schema)).is_some()
@@ -69,7 +68,7 @@ pub(in crate::native) fn hot_code(
         let schema = tables.schema(heap.numbering.clone());
         counted.code =
             Compiled::of_raised(program, schema, *options, body, parameters).ok().map(Arc::new);
-        hot.compilations += u64::from(counted.code.is_some());
+        hot.compilations += u64::from(counted.code.is_some() && !options.is_portable);
     }
     let code = counted.code.clone().filter(|code| code.needs().is_within(&session.meter.limits))?;
     let constants = counted

@@ -6,6 +6,7 @@
 
 mod collections;
 mod interpreter;
+mod raise;
 mod rows;
 mod spread;
 mod step;
@@ -23,7 +24,7 @@ use words::{Argument, Results, Site};
 
 mod all {
     pub(super) use super::{
-        collections::*, interpreter::*, rows::*, spread::*, step::*, values::*, writes::*,
+        collections::*, interpreter::*, raise::*, rows::*, spread::*, step::*, values::*, writes::*,
     };
 }
 
@@ -38,10 +39,35 @@ type Words<'a> = &'a [i64];
 type Unit = ();
 
 /// The tables, as the routine that calls a helper has them.
-#[cfg(feature = "jit")]
 pub(super) enum TableAccess<'a> {
     Read(&'a Tables),
     Write(&'a mut Tables, &'a mut Writes),
+}
+
+impl TableAccess<'_> {
+    #[inline(always)]
+    pub(super) fn read(&self) -> &Tables {
+        match self {
+            Self::Read(tables) => tables,
+            Self::Write(tables, _) => tables,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn write(&mut self) -> Option<(&mut Tables, &mut Writes)> {
+        match self {
+            Self::Read(_) => None,
+            Self::Write(tables, writes) => Some((tables, writes)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn reborrow(&mut self) -> TableAccess<'_> {
+        match self {
+            Self::Read(tables) => TableAccess::Read(tables),
+            Self::Write(tables, writes) => TableAccess::Write(tables, writes),
+        }
+    }
 }
 
 /// Defines the function for one helper, whose first parameters are those in brackets.
@@ -81,7 +107,6 @@ macro_rules! with_access {
 }
 
 /// Calls the function for one helper with those parts.
-#[cfg(feature = "jit")]
 macro_rules! calling {
     (Frame $name:ident $access:ident $heap:ident $frame:ident $words:ident) => {
         $name($frame, $words)
@@ -111,7 +136,6 @@ macro_rules! helpers {
         $(with_access!($access $variant $name $parameters $result);)*
 
         /// Calls `helper`.
-        #[cfg(feature = "jit")]
         #[inline(always)]
         pub(super) fn call(
             helper: Helper,

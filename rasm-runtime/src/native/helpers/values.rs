@@ -12,12 +12,15 @@ use smallvec::SmallVec;
 use super::words::Site;
 use crate::heap::{BOXED, FormatId, Handle, Heap, Misfit, ValueWords};
 use crate::native::Frame;
+use crate::quick::stop;
 
 pub(super) type Values = SmallVec<[Value; 4]>;
 
 /// The values of some tags and payloads.
 pub(super) fn values(heap: &Heap, words: &[i64]) -> Values {
-    words.chunks_exact(2).map(|tagged| heap.decode(FormatId::TAGGED, tagged)).collect()
+    let mut values = Values::new();
+    words.as_chunks().0.iter().for_each(|&tagged| values.push(heap.decode_tagged(tagged)));
+    values
 }
 
 /// The tag and the payload of what `build` gives, which may use the session.
@@ -36,7 +39,7 @@ pub(super) fn building(
 }
 
 fn give(frame: &mut Frame, words: &[i64]) {
-    frame.registers[Register::RESULTS..]
+    frame.registers[Register::RESULTS..Register::NEXT_VALUES]
         .iter_mut()
         .zip(words)
         .for_each(|(register, &word)| *register = word);
@@ -161,11 +164,11 @@ pub(in crate::native) fn drop_tree(
     site: Site,
     splices: &[i64],
 ) -> Option<[i64; 2]> {
-    let body = frame.body(site.function)?;
-    let term = &body[TermId(site.number)];
-    let TermForm::Drop(template, _) = &term.form else { return None };
     building(heap, frame, |heap, frame| {
-        let tree = fill_template(template, &values(heap, splices), &mut frame.session.meter);
+        let (body, _, session) = frame.split(site.function).ok_or_else(stop)?;
+        let term = &body[TermId(site.number)];
+        let TermForm::Drop(template, _) = &term.form else { return Err(stop()) };
+        let tree = fill_template(template, &values(heap, splices), &mut session.meter);
         tree.map(Value::Tree).map_err(|cause| cause.within(&term.source))
     })
 }

@@ -90,6 +90,26 @@ pub(in crate::native) fn spill(
     make_room(tables, writes, heap, frame).map(|()| writes.spill(function, cell, value))
 }
 
+pub(in crate::native) fn spill_scalars(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    functions: &[i64],
+) -> Option<()> {
+    let mut position = Register::NEXT_VALUES;
+    for (first, &mask) in (0..).step_by(64).zip(functions) {
+        for bit in (0..64).filter(|bit| mask >> bit & 1 == 1) {
+            let function = FunctionId(first + bit);
+            let width = heap.formats[tables[function].format].width;
+            make_room(tables, writes, heap, frame)?;
+            writes.spill(function, 0, frame.registers.get(position..position + width)?);
+            position += width;
+        }
+    }
+    Some(())
+}
+
 #[inline]
 pub(in crate::native) fn accumulate(
     tables: &mut Tables,
@@ -205,7 +225,7 @@ pub(in crate::native) fn end_step(
         return Some(true);
     }
     writes.finish(tables, heap);
-    heap.release(0);
+    heap.end_step();
     frame.next_step();
     let is_due = tables.is_due() || heap.is_due();
     // It stays dirty, so that the runtime does not take the quick way out.

@@ -17,7 +17,7 @@ use rasm_plan::ir::{Access, Area, Array, Effects, Helper, Register};
 use rasm_plan::layout::Element;
 use rasm_semantics::FunctionId;
 
-use super::Compiled;
+use super::MachineCode;
 use crate::heap::{Entries, Heap, Object, Words};
 use crate::native::helpers::{self, TableAccess};
 use crate::native::{Frame, Writes, math};
@@ -35,7 +35,7 @@ pub(super) const OBJECTS: ObjectLayout = ObjectLayout {
 #[repr(C)]
 struct Call {
     context: Context,
-    code: *const Compiled,
+    code: *const MachineCode,
     /// It is written through only if `writes` is not null.
     tables: *mut Tables,
     writes: *mut Writes,
@@ -80,7 +80,7 @@ impl Links {
     }
 }
 
-impl Compiled {
+impl MachineCode {
     #[inline]
     pub(in crate::native) fn take_steps(
         &self,
@@ -88,7 +88,7 @@ impl Compiled {
         writes: &mut Writes,
         heap: &mut Heap,
         frame: &mut Frame,
-    ) -> Option<[i64; 1]> {
+    ) -> Option<()> {
         let address = self.links.steps?.get();
         if frame.jit.addresses.is_none()
             || tables.moved.as_ref().is_none_or(|moved| !moved.is_empty())
@@ -102,8 +102,7 @@ impl Compiled {
         call.context.log = writes.log.as_mut_ptr();
         // SAFETY: the address is that of the step routine. The words are long enough, and the table
         // has each array of the code. All stay borrowed until it returns.
-        unsafe { self.enter(address, Call { tables, writes, ..call }) }?;
-        Some([frame.registers[Register::RESULTS]])
+        unsafe { self.enter(address, Call { tables, writes, ..call }) }
     }
 
     /// Brings the frame's table of addresses up to date.

@@ -1,14 +1,9 @@
-//! Code from Cranelift: making it, keeping it, and calling it.
+//! Code from Cranelift: linking it, and calling it.
 
 mod bridge;
-mod cache;
-mod compiled;
-mod compiler;
-mod hot;
+mod link;
 
-pub(crate) use compiled::Compiled;
-pub(super) use compiler::Compiler;
-pub(super) use hot::hot_code;
+pub(super) use link::{MachineCode, feasible};
 
 /// What Cranelift is given for each of `units`, as text.
 pub(crate) fn listing(units: &[rasm_plan::Unit]) -> Result<String, String> {
@@ -24,26 +19,11 @@ pub(super) struct Scratch {
     addresses: Option<Vec<usize>>,
     /// Spare tables for those of other calls.
     spare: Vec<Vec<usize>>,
-    hot: hot::HotTrees,
-}
-
-/// A clone has arrays and constants of its own.
-impl Clone for Scratch {
-    fn clone(&self) -> Self {
-        let mut clone = Self { hot: self.hot.clone(), ..Self::default() };
-        clone.forget_links();
-        clone
-    }
 }
 
 impl Scratch {
     /// Forgets all that ties code to the store, as other code takes over.
     pub(super) fn forget_links(&mut self) {
         self.addresses = None;
-        self.hot.forget_constants();
-    }
-
-    pub(super) fn compilations(&self) -> u64 {
-        self.hot.compilations
     }
 }

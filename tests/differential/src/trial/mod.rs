@@ -1,4 +1,4 @@
-//! One machine on two engines, compared after everything that the host does.
+//! One machine on the interpreter and on another engine, compared after everything that the host does.
 
 mod drive;
 mod pair;
@@ -67,7 +67,7 @@ impl Trial {
         Self { seed, threads: if options.eager { random.usize(1..4) } else { 1 }, options }
     }
 
-    /// Compares the JIT with the interpreter on the machine in `source`.
+    /// Compares the quick tier, the portable back end and the JIT with the interpreter on the machine in `source`.
     pub fn run(&self, source: &str, census: &mut Census) -> Result<(), Failure> {
         let reference = match builder().source(source) {
             Ok(machine) => machine,
@@ -83,9 +83,24 @@ impl Trial {
                 return Err(Failure { kind: FailureKind::Refused, details: error.to_string() });
             }
         };
-        let mut subject = reference.clone();
-        subject.set_engine(Engine::Jit);
-        subject.set_plan_options(self.options);
+        let on = |engine| {
+            let mut subject = reference.clone();
+            subject.set_engine(engine);
+            subject.set_plan_options(self.options);
+            subject
+        };
+        for (engine, name) in
+            [(Engine::Quick, "the quick tier"), (Engine::Portable, "the portable back end")]
+        {
+            // The host does the same on each engine, which is counted only once.
+            let mut own = Census::default();
+            self.compare(reference.clone(), on(engine), &mut own).map_err(|failure| Failure {
+                details: format!("on {name}: {}", failure.details),
+                ..failure
+            })?;
+            census.add(format!("steps: by {name}"), own.get("steps: as bytecode"));
+        }
+        let subject = on(Engine::Jit);
         let program = reference.program().clone();
         let schema = reference.schema();
         let steps = census.get("steps: by the JIT");

@@ -212,7 +212,10 @@ impl<'a> Pair<'a> {
             Drive::Interpret => "steps: interpreted, as the host asked",
             _ => "steps: interpreted, since native code gave up",
         };
-        self.census.add(interpreted, new.interpreted_steps - old.interpreted_steps);
+        let as_bytecode =
+            new.quick_steps + new.portable_steps - old.quick_steps - old.portable_steps;
+        self.census.add(interpreted, new.interpreted_steps - old.interpreted_steps - as_bytecode);
+        self.census.add("steps: as bytecode", as_bytecode);
         self.census.add("steps: by the JIT", new.jit_steps - old.jit_steps);
         self.census.add("steps: by the macro's code", new.aot_steps - old.aot_steps);
         self.census.add("rewrites", new.rewrites - old.rewrites);

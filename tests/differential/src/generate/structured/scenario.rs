@@ -123,6 +123,10 @@ impl Writer {
             format!("size({set}) mod 1009"),
             format!("if clock * 3 in {set} then 1 else 0 endif"),
             format!("if {set} = {copy} then 1 else 0 endif"),
+            format!("size(at([{set}, {copy}, 0..clock * 9999999], clock mod 3)) mod 1009"),
+            format!(
+                "if (clock, {set}) in {{(1, {copy}), (clock, 0..9999999999)}} then 1 else 0 endif"
+            ),
             format!(
                 "if size({set}) > 2 then at({set}, 2) + max({set}) mod 7 - min({set}) else 0 endif"
             ),
