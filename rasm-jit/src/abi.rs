@@ -16,23 +16,30 @@ pub type HelperEntry = unsafe extern "C" fn(*mut Context, *const i64, usize) -> 
 /// The arrays of functions, in the order in which [`Context::arrays`] has their addresses.
 pub type Slots = IndexSet<Area>;
 
+/// The start of a [`Context`], and all that a [leaf](crate::is_leaf) reads of it.
+#[repr(C)]
+pub struct LeafContext {
+    /// The registers.
+    pub registers: *mut i64,
+    /// The words of the scalars.
+    pub words: *mut i64,
+    /// What is the same in every call.
+    pub linked: *const Linked,
+}
+
 /// All that generated code reaches.
 #[repr(C)]
 pub struct Context {
-    /// The registers. This and the next seven stay the same during a call.
-    pub registers: *mut i64,
+    /// This and the next five stay the same during a call.
+    pub leaf: LeafContext,
     /// The state of the random generator.
     pub random: *mut u64,
-    /// The words of the scalars.
-    pub words: *mut i64,
     /// The words of the constants.
     pub constants: *const i64,
     /// The arguments of an exported routine.
     pub arguments: *const i64,
     /// The address of each array of a function, by its slot. A helper that moves one says so there.
     pub arrays: *mut usize,
-    /// What is the same in every call.
-    pub linked: *const Linked,
     /// The cursors of the log.
     pub cursors: *mut u32,
     /// The log. This and all that follow may change in any helper.

@@ -15,7 +15,8 @@ mod processor;
 mod routine;
 mod trampoline;
 
-pub use abi::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP, Slots};
+pub use abi::{Context, Entry, HelperEntry, LeafContext, Linked, ObjectLayout, STOP, Slots};
 pub use module::{Error, Module, cross_compile, listing};
 pub use processor::Processor;
+pub use routine::is_leaf;
 pub use target_lexicon::Triple;

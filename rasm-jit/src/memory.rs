@@ -32,7 +32,7 @@ impl Translator<'_> {
     }
 
     pub(crate) fn linked(&mut self, offset: usize) -> Value {
-        let linked = self.field(FIXED, offset_of!(Context, linked));
+        let linked = self.field(FIXED, offset_of!(Context, leaf.linked));
         self.b.ins().load(I64, FIXED, linked, offset as i32)
     }
 

@@ -56,6 +56,27 @@ pub(crate) struct Translator<'a> {
     pub(crate) arguments: ir::StackSlot,
 }
 
+/// Whether the code of `routine` reads no more of its context than a [`LeafContext`](crate::LeafContext).
+pub fn is_leaf(routine: &Routine) -> bool {
+    let is_at_hand = |address: &Address| {
+        matches!(address.array.area, Area::Registers | Area::Words | Area::Literals)
+    };
+    routine.body.walk().all(|stmt| match stmt {
+        Stmt::Let(_, Expr::Load(address)) | Stmt::Store(address, _) => is_at_hand(address),
+        Stmt::Let(_, Expr::Find(..) | Expr::Length(_) | Expr::Element(..)) => false,
+        Stmt::Call(..) | Stmt::Kernel(_) => false,
+        Stmt::Let(_, Expr::Get(_) | Expr::Unary(..) | Expr::Binary(..) | Expr::Select(..))
+        | Stmt::Let(_, Expr::Math(..) | Expr::StackAddress)
+        | Stmt::Set(..)
+        | Stmt::Check(_)
+        | Stmt::If(..)
+        | Stmt::For(_)
+        | Stmt::BreakIf(_)
+        | Stmt::Return(_)
+        | Stmt::Rare => true,
+    })
+}
+
 pub(crate) fn signature(convention: CallConv, parameters: usize) -> Signature {
     Signature {
         params: vec![AbiParam::new(I64); 1 + parameters],
@@ -87,7 +108,7 @@ pub(crate) fn translate(
     let vars = routine.vars.iter().map(|var| b.declare_var(scalar_type(var.ty))).collect();
     let arguments =
         b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
-    let [registers, words] = [offset_of!(Context, registers), offset_of!(Context, words)]
+    let [registers, words] = [offset_of!(Context, leaf.registers), offset_of!(Context, leaf.words)]
         .map(|offset| b.ins().load(I64, FIXED, context, offset as i32));
     let mut this = Translator {
         b,

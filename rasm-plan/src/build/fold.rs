@@ -69,12 +69,28 @@ impl Builder {
                 if operation.is_comparison() { Operand::Bool(n != 0) } else { Operand::Int(n) }
             }),
             _ => match self.ty(a) {
-                Ty::Float => self.fold_definedness(operation, a, b),
+                Ty::Float => self
+                    .fold_floor_at_zero(operation, a, b)
+                    .or_else(|| self.fold_definedness(operation, a, b)),
                 Ty::Bool => self.fold_logic(operation, a, b),
                 Ty::Int => self.fold_identity(operation, a, b).or_else(|| {
                     self.does(Pass::Ranges).then(|| self.fold_by_range(operation, a, b)).flatten()
                 }),
             },
+        }
+    }
+
+    /// `if 0.0 < x then x else 0.0` is neither a NaN nor `-0.0`. So it equals itself, and adding
+    /// `0.0` leaves it as it is.
+    fn fold_floor_at_zero(&self, operation: Binary, a: Operand, b: Operand) -> Option<Operand> {
+        let zero = Operand::float(0.0);
+        let &Expr::Select(condition, number, otherwise) = self.definition(a)? else { return None };
+        let is_positive = Expr::Binary(Binary::Less, zero, number);
+        match operation {
+            _ if otherwise != zero || self.definition(condition) != Some(&is_positive) => None,
+            Binary::Equal if a == b => Some(Operand::TRUE),
+            Binary::Add if b == zero => Some(a),
+            _ => None,
         }
     }
 

@@ -1,11 +1,13 @@
 //! Taking steps, on whichever engine.
 
+use rasm_plan::ir::Register;
 use rasm_semantics::{Cause, FunctionId};
 
 use super::native_step::Attempt;
 use super::{Entry, Machine};
 use crate::Fault;
-use crate::native::{Changes, Exit};
+use crate::native::{self, Changes, Code, Exit};
+use crate::store::Store;
 
 /// The most steps that native code takes before the runtime looks for an interrupt.
 const LONGEST_BATCH: u64 = 1024;
@@ -16,18 +18,40 @@ impl Machine {
     pub fn step(&mut self) -> Result<(), Fault> {
         self.check_inputs()?;
         // A host may call this for every sample, so code that needs no preparation is called at once.
-        let Some(code) = self
-            .engines
-            .direct()
-            .filter(|_| self.store.is_prepared && !self.frame.is_interrupted())
-        else {
+        if !self.store.is_prepared || self.frame.is_interrupted() {
             return self.run(1);
+        }
+        let Self { engines, store: Store { tables, heap, .. }, writes, frame, stats, .. } = self;
+        frame[Register::Steps] = 1;
+        let (exit, counter) = match (engines.entry(), engines.code()) {
+            (native::Entry::Precompiled(steps), _) => {
+                (steps(tables, writes, heap, frame), &mut stats.aot_steps)
+            }
+            (native::Entry::Compiled, Some(Code::Compiled(code))) => {
+                let Some(exit) = code.take_steps_as_leaf(tables, frame) else {
+                    return self.step_compiled();
+                };
+                (exit, &mut stats.jit_steps)
+            }
+            _ => return self.run(1),
         };
+        if exit != Exit::Done || frame.is_dirty() {
+            return self.conclude_direct_step(exit);
+        }
+        *counter += 1;
+        self.steps += 1;
+        Ok(())
+    }
+
+    /// Setting up its call takes many registers, which the other ways into code need not save.
+    #[inline(never)]
+    fn step_compiled(&mut self) -> Result<(), Fault> {
+        let Some(code) = self.engines.code() else { return self.run(1) };
         let exit = code.take_steps(1, &mut self.store, &mut self.writes, &mut self.frame);
         if exit != Exit::Done || self.frame.is_dirty() {
             return self.conclude_direct_step(exit);
         }
-        *code.counter(&mut self.stats) += 1;
+        *code.which_counter()(&mut self.stats) += 1;
         self.steps += 1;
         Ok(())
     }

@@ -18,10 +18,13 @@ pub struct Precompiled {
     /// What it needs, given the program.
     pub needs: fn(&Program) -> Needs,
     /// The routine that takes steps.
-    pub steps: fn(&mut Tables, &mut Writes, &mut Heap, &mut Frame) -> Exit,
+    pub steps: Steps,
     /// Calls an exported routine.
     pub exported: Exported,
 }
+
+/// Takes as many steps as [`Register::Steps`] says.
+pub(crate) type Steps = fn(&mut Tables, &mut Writes, &mut Heap, &mut Frame) -> Exit;
 
 /// Calls an exported routine, given its unit, its number and its arguments.
 type Exported = fn(FunctionId, usize, &[i64], &Tables, &mut Heap, &mut Frame) -> Option<()>;
@@ -116,17 +119,7 @@ impl Code {
         }
     }
 
-    /// The statistic that its steps count towards.
-    #[inline]
-    pub(crate) fn counter<'s>(&self, stats: &'s mut Stats) -> &'s mut u64 {
-        match self {
-            Self::Precompiled(_) => &mut stats.aot_steps,
-            Self::Compiled(code) if code.is_portable() => &mut stats.portable_steps,
-            Self::Compiled(_) => &mut stats.jit_steps,
-        }
-    }
-
-    /// The same, for when a rewrite may have taken the code away.
+    /// The statistic that its steps count towards, even after a rewrite has taken the code away.
     pub(crate) fn which_counter(&self) -> fn(&mut Stats) -> &mut u64 {
         match self {
             Self::Precompiled(_) => |stats| &mut stats.aot_steps,

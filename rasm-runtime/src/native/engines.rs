@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rasm_semantics::{Cause, FaultKind, Outcome, Program};
 
+use super::code::Steps;
 use super::compile::Compiler;
 use super::policy::Policy;
 use super::{Code, Frame, Prepared, Writes};
@@ -16,8 +17,8 @@ use crate::{Engine, Stats};
 pub(crate) struct Engines {
     /// The code for the current program, once the machine is set up for it.
     code: Option<Code>,
-    /// Whether that code can be called with no preparation.
-    is_direct: bool,
+    /// How a single step reaches that code.
+    entry: Entry,
     /// The program that has been looked for among the code that exists.
     program: Option<Arc<Program>>,
     choice: Engine,
@@ -28,6 +29,18 @@ pub(crate) struct Engines {
     policy: Policy,
     /// The best back end that has not failed this machine.
     back_end: BackEnd,
+}
+
+/// The shortest way into the code of the current program.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Entry {
+    /// There is none, or it needs preparation before each call.
+    #[default]
+    Indirect,
+    /// The macro's routine that takes steps.
+    Precompiled(Steps),
+    /// Through [`Engines::code`].
+    Compiled,
 }
 
 /// What `Auto` compiles with.
@@ -58,7 +71,7 @@ impl Engines {
 
     pub(crate) fn program_changed(&mut self) {
         self.code = None;
-        self.is_direct = false;
+        self.entry = Entry::Indirect;
         self.program = None;
     }
 
@@ -83,8 +96,8 @@ impl Engines {
     }
 
     #[inline]
-    pub(crate) fn direct(&self) -> Option<&Code> {
-        self.code.as_ref().filter(|_| self.is_direct)
+    pub(crate) fn entry(&self) -> Entry {
+        self.entry
     }
 
     /// The code, unless a step that is being committed has replaced its program.
@@ -130,9 +143,13 @@ impl Engines {
 
             self.code = Some(code);
         }
-        let needs = self.code.as_ref().map(Code::needs);
-        self.is_direct =
-            needs.is_some_and(|needs| !needs.has_calls && needs.is_within(frame.limits()));
+        let is_direct =
+            |code: &&Code| !code.needs().has_calls && code.needs().is_within(frame.limits());
+        self.entry = match self.code.as_ref().filter(is_direct) {
+            None => Entry::Indirect,
+            Some(Code::Precompiled(own)) => Entry::Precompiled(own.code.steps),
+            Some(Code::Compiled(_)) => Entry::Compiled,
+        };
         writes.prepare(&mut store.tables);
         frame.note_memory(store.tables.bytes(), store.heap.bytes(), writes.bytes());
         store.is_prepared = true;

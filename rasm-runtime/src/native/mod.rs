@@ -20,7 +20,7 @@ pub(crate) use changes::Changes;
 pub(crate) use code::Code;
 pub(crate) use code::Prepared;
 pub use code::{Exit, Precompiled, stop};
-pub(crate) use engines::Engines;
+pub(crate) use engines::{Engines, Entry};
 pub use frame::Frame;
 pub(crate) use frame::MOST_UPDATES_KEPT_ROOM_FOR;
 #[cfg(feature = "jit")]

@@ -15,7 +15,7 @@ use crate::native::helpers::TableAccess;
 #[cfg(feature = "jit")]
 use crate::native::jit::{self, MachineCode};
 use crate::native::portable::{self, Bytecode};
-use crate::native::{Frame, Writes};
+use crate::native::{Exit, Frame, Writes};
 use crate::store::{Store, Tables};
 
 /// The code of a program, or of a raised tree.
@@ -155,6 +155,21 @@ impl Compiled {
             && own.functions.len() == program.functions.len()
             && agree(own, program)
             && store.has_schema(&self.schema)
+    }
+
+    /// Runs the routine that takes steps, if that is machine code which needs only the scalars.
+    #[inline]
+    #[cfg_attr(not(feature = "jit"), expect(unused_variables, reason = "there is no such code"))]
+    pub(crate) fn take_steps_as_leaf(
+        &self,
+        tables: &mut Tables,
+        frame: &mut Frame,
+    ) -> Option<Exit> {
+        match &self.executable {
+            #[cfg(feature = "jit")]
+            Executable::Machine(code) => code.take_steps_as_leaf(tables, frame),
+            Executable::Portable(_) => None,
+        }
     }
 
     /// Runs the routine that takes steps.

@@ -11,7 +11,7 @@ use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{mem, ptr, slice};
 
-use rasm_jit::{Context, Entry, HelperEntry, Linked, ObjectLayout, STOP};
+use rasm_jit::{Context, Entry, HelperEntry, LeafContext, Linked, ObjectLayout, STOP};
 use rasm_plan::Plan;
 use rasm_plan::ir::{Access, Area, Array, Effects, Helper, Register};
 use rasm_plan::layout::Element;
@@ -20,7 +20,7 @@ use rasm_semantics::FunctionId;
 use super::MachineCode;
 use crate::heap::{Entries, Heap, Object, Words};
 use crate::native::helpers::{self, TableAccess};
-use crate::native::{Frame, Writes, math};
+use crate::native::{Exit, Frame, Writes, math};
 use crate::store::Tables;
 
 /// Where generated code finds the entries of an object.
@@ -48,6 +48,8 @@ pub(super) struct Links {
     linked: Linked,
     /// The address of the routine that takes steps, if there is one.
     steps: Option<NonZero<usize>>,
+    /// The same, if that routine is a leaf.
+    leaf: Option<NonZero<usize>>,
     _units: Vec<usize>,
     _literals: Vec<i64>,
 }
@@ -63,7 +65,7 @@ rasm_plan::with_helpers!(entries);
 
 impl Links {
     /// `units` has the address of each function's unit, or 0.
-    pub(super) fn new(units: Vec<usize>, literals: Vec<i64>) -> Self {
+    pub(super) fn new(units: Vec<usize>, literals: Vec<i64>, is_leaf: bool) -> Self {
         let linked = Linked {
             units: units.as_ptr().expose_provenance(),
             literals: literals.as_ptr().expose_provenance(),
@@ -71,16 +73,36 @@ impl Links {
             find,
             math: math::apply,
         };
-        Self {
-            linked,
-            steps: NonZero::new(units[Plan::STEPS.index()]),
-            _units: units,
-            _literals: literals,
-        }
+        let steps = NonZero::new(units[Plan::STEPS.index()]);
+        Self { linked, steps, leaf: steps.filter(|_| is_leaf), _units: units, _literals: literals }
     }
 }
 
 impl MachineCode {
+    /// Takes steps if the code needs only the scalars. For a small machine, setting up a whole
+    /// context would take as long as a step.
+    #[inline]
+    pub(in crate::native) fn take_steps_as_leaf(
+        &self,
+        tables: &mut Tables,
+        frame: &mut Frame,
+    ) -> Option<Exit> {
+        let address = self.links.leaf?.get();
+        (tables.words.len() >= self.words).then_some(())?;
+        let mut context = LeafContext {
+            registers: frame.registers.as_mut_ptr(),
+            words: tables.words.as_mut_ptr(),
+            linked: &raw const self.links.linked,
+        };
+        // SAFETY: the address is that of the step routine, which `self` keeps alive. As a leaf it
+        // calls no helper, and reads only this start of a context. The words are long enough.
+        let status = unsafe {
+            let entry = mem::transmute::<*const (), Entry>(ptr::with_exposed_provenance(address));
+            entry(ptr::from_mut(&mut context).cast())
+        };
+        Some(Exit::of((status != STOP).then(|| [frame.registers[Register::RESULTS]])))
+    }
+
     #[inline]
     pub(in crate::native) fn take_steps(
         &self,
@@ -190,13 +212,15 @@ impl MachineCode {
         frame: &mut Frame,
     ) -> Option<Call> {
         let context = Context {
-            registers: ptr::null_mut(),
+            leaf: LeafContext {
+                registers: ptr::null_mut(),
+                words,
+                linked: &raw const self.links.linked,
+            },
             random: ptr::null_mut(),
-            words,
             constants: frame.constants.get(..self.constants)?.as_ptr(),
             arguments: ptr::null(),
             arrays,
-            linked: &raw const self.links.linked,
             cursors: ptr::null_mut(),
             log: ptr::null_mut(),
             scratch: frame.scratch.as_mut_ptr(),
@@ -224,7 +248,7 @@ impl MachineCode {
         // SAFETY: the routine has this signature, `self` keeps its code and that of the other units
         // alive, and the caller vouches for the memory.
         unsafe {
-            call.context.registers = (&raw mut (*call.frame).registers).cast();
+            call.context.leaf.registers = (&raw mut (*call.frame).registers).cast();
             call.context.random = &raw mut (*call.frame).session.supply.random;
             if !call.writes.is_null() {
                 call.context.cursors = (&raw mut (*call.writes).cursors).cast();

@@ -34,6 +34,8 @@ struct CompiledUnit {
     /// Keeps the code alive.
     module: Arc<Module>,
     position: usize,
+    /// Whether its first routine is a [leaf](rasm_jit::is_leaf).
+    is_leaf: bool,
 }
 
 impl MachineCode {
@@ -77,10 +79,11 @@ impl MachineCode {
         };
         let arrays_by_function =
             (0..parts.functions).map(|own| start(own)..start(own + 1)).collect();
+        let is_leaf = units.get(&Plan::STEPS).is_some_and(|unit| unit.is_leaf);
         Ok(Self {
             units,
             slots,
-            links: Links::new(addresses, literals),
+            links: Links::new(addresses, literals, is_leaf),
             words: len(Area::Words),
             constants: len(Area::Constants),
             arrays: slotted,
@@ -114,7 +117,8 @@ impl CompiledUnit {
             arrays.iter().find(|array| array.area == Area::Arguments).map_or(0, |array| array.len)
         };
         let exports = exported.map(|(number, routine)| (number, arguments(routine))).collect();
-        Self { arrays, exports, module, position }
+        let is_leaf = unit.routines.first().is_some_and(rasm_jit::is_leaf);
+        Self { arrays, exports, module, position, is_leaf }
     }
 }
 
