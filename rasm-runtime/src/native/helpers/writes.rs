@@ -134,7 +134,12 @@ pub(in crate::native) fn edit_each(
     cell: usize,
     elements: Handle,
 ) -> Option<()> {
-    frame.work(heap.total(elements))?;
+    // The log has an edit for each occurrence in a multiset. The interpreter adds their counts, and
+    // is charged only for the distinct elements, so it is the one to take many repeats.
+    const MOST_REPEATS: u64 = 256;
+    let distinct = heap.entry_count(elements) as u64;
+    (heap.total(elements) <= distinct + MOST_REPEATS).then_some(())?;
+    frame.work(distinct)?;
     for position in 0..heap.entry_count(elements) {
         for _ in 0..heap.entry(elements, position).1 {
             make_room(tables, writes, heap, frame)?;

@@ -26,3 +26,19 @@ fn a_broken_invariant_blames_native_updates_and_asks_the_hook_once() {
         }
     }
 }
+
+#[test]
+fn a_union_of_multisets_is_charged_for_their_distinct_elements() {
+    let source = "
+        controlled bags(0..25): Multiset<Int> = {|0|}
+        rule main = forall i in 0..25 do bags(i) <<= union(bags(0)) enddo";
+    for engine in [Engine::Interpret, Engine::Portable, Engine::Jit] {
+        let mut machine = Machine::from_source(source).unwrap();
+        let mut limits = machine.limits();
+        limits.work = 1000;
+        machine.set_limits(limits);
+        machine.set_engine(engine);
+        machine.run(16).unwrap();
+        assert_eq!(machine.eval("count(bags(24), 0)").unwrap(), 65536.into(), "{engine:?}");
+    }
+}
