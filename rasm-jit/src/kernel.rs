@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64X2, I8X16, I64, I64X2};
 use cranelift_codegen::ir::{ConstantData, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::Variable;
+use cranelift_module::Module;
 use rasm_plan::ir::{Address, Binary, Kernel, Lanes, Operand, Step, Ty, Unary};
 use rasm_plan::layout::Element;
 
@@ -225,6 +226,12 @@ impl Translator<'_> {
         (self.b.ins().iadd(base, scaled), near + (offset * bytes) as i32)
     }
 
+    /// Whether this is x86 without AVX, whose vector instructions take only aligned memory.
+    fn needs_aligned_operands(&self) -> bool {
+        let flags = self.target.module.isa().isa_flags();
+        flags.iter().any(|flag| flag.name == "has_avx" && flag.as_bool() == Some(false))
+    }
+
     fn load_lanes(
         &mut self,
         lane: Element,
@@ -234,7 +241,11 @@ impl Translator<'_> {
         let bytes = VECTOR_BYTES / lane.bytes() * element.bytes();
         if bytes == VECTOR_BYTES {
             let vector = if element == Element::F64 { F64X2 } else { vector_of(element.bytes()) };
-            return self.b.ins().load(vector, UNALIGNED, pointer, offset);
+            // Cranelift 0.135 merges a load of doubles into `cmppd`, which without AVX faults unless
+            // the address is aligned. It does not merge one through a cast.
+            let loaded = if self.needs_aligned_operands() { vector.as_int() } else { vector };
+            let loaded = self.b.ins().load(loaded, UNALIGNED, pointer, offset);
+            return self.cast(loaded, vector);
         }
         let packed = self.b.ins().load(integer_type(bytes), UNALIGNED, pointer, offset);
         let packed = if bytes == 8 { packed } else { self.b.ins().uextend(I64, packed) };

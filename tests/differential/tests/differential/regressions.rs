@@ -42,3 +42,21 @@ fn a_union_of_multisets_is_charged_for_their_distinct_elements() {
         assert_eq!(machine.eval("count(bags(24), 0)").unwrap(), 65536.into(), "{engine:?}");
     }
 }
+
+#[test]
+fn doubles_at_any_address_are_compared_on_a_processor_without_extensions() {
+    let mut options = rasm_plan::Options::default();
+    options.is_baseline = true;
+    let mut machine = Machine::from_source(
+        "controlled a(i: 0..=16): Float = float(i mod 4 - 2)
+         rule main = forall i in 0..=16 do
+             a(i) := if -a(i) <= a((i + 1) mod 17) then 7.0 else abs(a(i)) endif
+         enddo",
+    )
+    .unwrap();
+    machine.set_engine(Engine::Jit);
+    machine.set_plan_options(options);
+    machine.step().unwrap();
+    let expected = "[2.0, 1.0, 7.0, 1.0, 2.0]";
+    assert_eq!(machine.eval("[a(i) for i in 0..5]").unwrap().to_string(), expected);
+}
