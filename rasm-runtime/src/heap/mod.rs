@@ -53,6 +53,9 @@ pub(crate) const BOXED: i64 = Tag::Boxed as i64;
 const MOST_BYTES_KEPT: u64 = 1 << 10;
 const MOST_BYTES_KEPT_BY_FEW: u64 = 1 << 20;
 
+/// From so many objects on, their array grows by an eighth at a time.
+const MANY_OBJECTS: usize = 1 << 16;
+
 /// The atoms and the objects of one machine.
 #[derive(Clone, Debug)]
 pub struct Heap {
@@ -184,6 +187,10 @@ impl Heap {
     #[inline]
     fn allocate(&mut self, ownership: Ownership) -> Handle {
         let handle = self.free.pop().unwrap_or_else(|| {
+            // Doubling would ask the system for up to twice what the limit on memory has counted.
+            if self.objects.len() == self.objects.capacity() && self.objects.len() >= MANY_OBJECTS {
+                self.objects.reserve_exact(self.objects.len() / 8);
+            }
             self.objects.push(object::Object::default());
             Handle::new(self.objects.len() - 1)
         });
@@ -418,5 +425,20 @@ impl Heap {
         };
         self.bytes += bytes;
         number
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_objects_take_little_more_room_than_is_counted() {
+        let machine = crate::Machine::from_source("rule main = skip").unwrap();
+        let mut heap = Heap::new(machine.schema().numbering);
+        for _ in 0..2 * MANY_OBJECTS + 1 {
+            heap.allocate(Ownership::Shared);
+        }
+        assert!(heap.objects.capacity() <= heap.objects.len() * 9 / 8);
     }
 }
