@@ -17,7 +17,7 @@ const LARGEST_SWAPPED_IN_PLACE: u64 = 512;
 pub struct Tables {
     /// See [`Area::Words`](rasm_plan::ir::Area::Words).
     pub words: Vec<i64>,
-    /// By function. Whoever changes one in a way that may move an array has to [note](Self::note_move) that.
+    /// By function. Whoever changes one in a way that may move an array has to call `note_move`.
     pub all: Vec<Option<Table>>,
     /// The estimated size of all tables.
     pub(super) bytes: u64,

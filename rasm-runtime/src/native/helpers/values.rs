@@ -222,7 +222,7 @@ pub(in crate::native) fn join_text(
     });
     if is_simple
         && text.len() <= LONGEST_INTERNED
-        && 1 + text.len() as u64 / 8 <= frame.session.meter.limits.value_size
+        && text.len() as u64 / 8 < frame.session.meter.limits.value_size
     {
         let number = heap.short_string(text);
         return frame.allocated(heap).map(|()| number);

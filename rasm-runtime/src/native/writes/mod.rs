@@ -28,7 +28,7 @@ use crate::store::{Array, Item, Tables};
 pub(crate) use commit::Terms;
 use record::Record;
 
-/// What native code has written in one step. They must be [adopted](Writes::adopt) before any use.
+/// What native code has written in one step. They must be adopted before any use.
 #[derive(Default)]
 pub struct Writes {
     /// [`Area::Log`](rasm_plan::ir::Area::Log)
