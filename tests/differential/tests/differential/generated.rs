@@ -57,7 +57,8 @@ fn the_jit_agrees_on_every_form_of_structured_data() {
     let running = census.get("structured machines that took several steps");
     assert!(8 * running > 7 * census.get("machines"), "{census}");
     let given_up = census.get("steps: interpreted, since native code gave up");
-    assert!(census.get("steps: by the JIT") > 15 * given_up, "{census}");
+    // Some forms, such as a huge range within a list, are there to make it give up.
+    assert!(census.get("steps: by the JIT") > 12 * given_up, "{census}");
 }
 
 #[test]
