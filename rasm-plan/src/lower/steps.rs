@@ -1,10 +1,10 @@
 //! The routine that takes steps.
 //!
 //! It is one loop that evaluates the rule, commits its updates, and checks the invariants. A small
-//! program is inlined into it as a closed level, with its scalars in variables unless they are many.
-//! A large one is a
-//! unit for each named rule. The loop returns early only for a step that has put something into the
-//! update multiset, which the runtime has to finish, or when the runtime has work to do between steps.
+//! program is inlined into it as a closed level, with its scalars in variables unless they are
+//! many. A large one is a unit for each named rule. The loop returns early only for a step that has
+//! put something into the update multiset, which the runtime has to finish, or when the runtime has
+//! work to do between steps.
 
 use std::mem;
 

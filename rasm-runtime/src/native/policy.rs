@@ -1,8 +1,9 @@
 //! When a program is compiled.
 //!
-//! A program is compiled once running it on the quick tier has cost what compiling would. While programs have
-//! lasted that long, the next is expected to as well, and is compiled at once. Costs are estimates in
-//! nanoseconds and never read from a clock, so the same run always makes the same choices.
+//! A program is compiled once running it on the quick tier has cost what compiling would. While
+//! programs have lasted that long, the next is expected to as well, and is compiled at once. Costs
+//! are estimates in nanoseconds and never read from a clock, so the same run always makes the same
+//! choices.
 
 use rasm_semantics::Program;
 

@@ -3,7 +3,7 @@
 use std::mem;
 
 use rasm_plan::ir::Register;
-use rasm_semantics::{Body, Interpreter, Outcome, RuleId, TermId, VariableId};
+use rasm_semantics::{Interpreter, Outcome, RuleId, TermId, VariableId};
 use rasm_syntax::Value;
 use smallvec::SmallVec;
 
@@ -26,27 +26,6 @@ pub(super) fn interpret_term(
     building(heap, frame, |heap, frame| {
         evaluate(&mut Interpreter::new(&frame.program, &View { tables, heap }, &mut frame.session))
     })
-}
-
-fn interpret_rule(
-    tables: &Tables,
-    heap: &Heap,
-    frame: &mut Frame,
-    body: &Body,
-    rule: RuleId,
-    variables: &Variables,
-) -> Option<()> {
-    frame.start_meter();
-    frame.has_interpreted = true;
-    let state = View { tables, heap };
-    let outcome = Interpreter::new(&frame.program, &state, &mut frame.session).rule(
-        body,
-        rule,
-        variables,
-        &mut frame.updates,
-    );
-    frame[Register::Deferred] = frame.updates.len() as i64;
-    frame.or_stop(outcome)
 }
 
 fn variables(heap: &Heap, words: &[i64]) -> Variables {
@@ -78,7 +57,14 @@ pub(in crate::native) fn rule(
     words: &[i64],
 ) -> Option<()> {
     let body = frame.body(site.function)?;
-    interpret_rule(tables, heap, frame, &body, RuleId(site.number), &variables(heap, words))
+    let variables = variables(heap, words);
+    frame.start_meter();
+    frame.has_interpreted = true;
+    let state = View { tables, heap };
+    let mut interpreter = Interpreter::new(&frame.program, &state, &mut frame.session);
+    let outcome = interpreter.rule(&body, RuleId(site.number), &variables, &mut frame.updates);
+    frame[Register::Deferred] = frame.updates.len() as i64;
+    frame.or_stop(outcome)
 }
 
 pub(in crate::native) fn defer(

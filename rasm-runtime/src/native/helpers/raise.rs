@@ -12,7 +12,7 @@ use rasm_syntax::{Tree, Value, deeper};
 use super::interpreter::interpret_term;
 use super::values::values;
 use super::words::Site;
-use crate::heap::{BOXED, FormatId, Handle, Heap};
+use crate::heap::{BOXED, Handle, Heap};
 use crate::native::Frame;
 use crate::native::compile::hot_code;
 use crate::store::{Tables, View};
@@ -62,7 +62,7 @@ fn raise_other(
     let body = frame.body(site.function)?;
     let term = &body[TermId(site.number)];
     let TermForm::Raise(_, scope) = &term.form else { return None };
-    let raised = heap.decode(FormatId::TAGGED, &raised);
+    let raised = heap.decode_tagged(raised);
     let values = values(heap, words);
     interpret_term(tables, heap, frame, |interpreter| {
         interpreter

@@ -101,7 +101,7 @@ pub(in crate::native) fn admits(
         Type::Tuple(parts) => parts.get(step as usize),
         _ => None,
     })?;
-    Some(of.admits(&heap.decode(FormatId::TAGGED, &value)))
+    Some(of.admits(&heap.decode_tagged(value)))
 }
 
 pub(in crate::native) fn are_equal(
@@ -192,7 +192,7 @@ pub(in crate::native) fn root_of(
     tree: [i64; 2],
     arguments: &[i64],
 ) -> Option<[i64; 2]> {
-    let Value::Tree(own) = heap.decode(FormatId::TAGGED, &tree) else {
+    let Value::Tree(own) = heap.decode_tagged(tree) else {
         return apply(heap, frame, Builtin::Root as usize, &tree);
     };
     building(heap, frame, |heap, frame| {
