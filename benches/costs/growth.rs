@@ -35,3 +35,31 @@ pub fn ten_times() -> Outcome {
     }
     Ok(())
 }
+
+/// How a machine adds to its own program in step `n`. None of what it adds runs.
+const ADDITIONS: [(&str, &str); 4] = [
+    ("a rule at the end", "@idle <<= right_extend(drop { if n = $n then x := n + $n endif })"),
+    ("a rule at the start", "@idle <<= left_extend(drop { if n = $n then x := n + $n endif })"),
+    ("a function", "import f do @signature <<= right_extend(drop { controlled $f: Int = $n })"),
+    (
+        "a function and a rule",
+        "import f do par
+             @signature <<= right_extend(drop { derived $f(y: Int): Int = y + $n })
+             @idle <<= right_extend(drop { x := $f(n) })
+         endpar",
+    ),
+];
+
+/// A program that grows in each step, for ten times the steps.
+pub fn of_the_program() -> Outcome {
+    const REWRITES: u64 = 1000;
+    for (name, rule) in ADDITIONS {
+        let source = format!(
+            "controlled n: Int = 0  controlled x: Int = 0  rule idle = skip
+             rule main = n += 1  if n < 0 then idle endif  {rule}"
+        );
+        let cost = |steps| Cost::of(&source, Engine::Auto, steps);
+        cost(REWRITES)?.compare(name, &cost(10 * REWRITES)?);
+    }
+    Ok(())
+}

@@ -19,13 +19,14 @@ use std::process::ExitCode;
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 type Section = (&'static str, fn() -> Outcome);
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 11] = [
     ("rewrite", rewrites::to_native_code),
     ("one-rule", rewrites::one_rule_of_many),
     ("pauses", pauses::across_rewrites),
     ("compilations", rewrites::memory_over_compilations),
     ("scaling", size::ten_times),
     ("growth", growth::ten_times),
+    ("additions", growth::of_the_program),
     ("one-update", size::one_update),
     ("dense", size::dense_memory),
     ("metering", metering::against_none),

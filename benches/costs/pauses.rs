@@ -1,11 +1,14 @@
-//! The time of single steps across rewrites, with and without compilation in the background.
+//! The time of single steps across rewrites, with and without compilation in the background. It is
+//! the processor time of the stepping thread, so what the scheduler takes away does not count.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use rasm::Machine;
+use rustix::time::{ClockId, clock_gettime};
 
 use crate::Outcome;
-use crate::measure::{quantile, time_steps};
+use crate::measure::quantile;
 use crate::programs::{guarded_updates, request_rewrite, with_control, withdraw_request};
 
 const UPDATES: usize = 25;
@@ -32,10 +35,10 @@ fn row(period: usize, in_background: bool, shapes: Range<usize>) -> Outcome {
     let mut times = Vec::with_capacity(period * shapes.len());
     for shape in shapes {
         request_rewrite(&mut machine, &guarded_updates(UPDATES, shape))?;
-        times.push(time_steps(&mut machine, 1)?);
+        times.push(time_step(&mut machine)?);
         withdraw_request(&mut machine)?;
         for _ in 1..period {
-            times.push(time_steps(&mut machine, 1)?);
+            times.push(time_step(&mut machine)?);
         }
     }
     let [median, rare, worst] = [0.5, 0.999, 1.0].map(|share| quantile(&mut times, share));
@@ -44,4 +47,10 @@ fn row(period: usize, in_background: bool, shapes: Range<usize>) -> Outcome {
     println!("    median {median:.1?}, 99.9th percentile {rare:.1?}, worst {worst:.1?}");
     println!("    {}", machine.stats());
     Ok(())
+}
+
+fn time_step(machine: &mut Machine) -> Outcome<Duration> {
+    let start = clock_gettime(ClockId::ThreadCPUTime);
+    machine.step()?;
+    Ok((clock_gettime(ClockId::ThreadCPUTime) - start).try_into()?)
 }

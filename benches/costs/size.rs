@@ -51,7 +51,7 @@ impl Cost {
 
     pub fn compare(&self, name: &str, large: &Self) {
         println!(
-            "  {name:<10} {:>5.1} times the time ({:.1?} to {:.1?}), {:.1} times the memory ({} to {})",
+            "  {name:<22} {:>5.1} times the time ({:.1?} to {:.1?}), {:.1} times the memory ({} to {})",
             large.time.div_duration_f64(self.time),
             self.time,
             large.time,

@@ -1,5 +1,6 @@
 //! Executable memory, and the handle that frees it.
 
+use std::slice;
 use std::sync::Mutex;
 
 use cranelift_codegen::FinalizedRelocTarget;
@@ -45,13 +46,15 @@ impl Module {
         objects: ObjectLayout,
         processor: &Processor,
     ) -> Result<Self, Error> {
-        let code = new_module(processor);
+        let code = new_module(processor, units);
         // Made first, so that a failure frees what has been allocated.
         let mut module = Self { code: Mutex::new(Some(code)), addresses: Vec::new() };
         if let Ok(Some(code)) = module.code.get_mut() {
-            let (mut context, mut scratch) = (code.make_context(), FunctionBuilderContext::new());
-            let define = |unit| define(code, unit, slots, objects, &mut context, &mut scratch);
+            let mut workspace = Workspace::take();
+            let Workspace { context, scratch } = &mut workspace;
+            let define = |unit| define(code, unit, slots, objects, context, scratch);
             let ids: Vec<Vec<FuncId>> = units.iter().map(define).collect::<Result<_, _>>()?;
+            workspace.put_back(units);
             code.finalize_definitions().map_err(|error| Error::Memory(error.to_string()))?;
             let address = |&id: &FuncId| code.get_finalized_function(id).expose_provenance();
             module.addresses = ids.iter().map(|ids| ids.iter().map(address).collect()).collect();
@@ -62,6 +65,36 @@ impl Module {
     /// The address of a routine of the unit at this position. It is good while the module lives.
     pub fn address(&self, unit: usize, routine: usize) -> usize {
         self.addresses[unit][routine]
+    }
+}
+
+/// The memory in which Cranelift works. Fresh pages would take a tenth of a small compilation.
+struct Workspace {
+    context: cranelift_codegen::Context,
+    scratch: FunctionBuilderContext,
+}
+
+/// That of the last compilation. Nobody waits for the lock, so neither can the child of a `fork`.
+static SPARE: Mutex<Option<Workspace>> = Mutex::new(None);
+
+impl Workspace {
+    fn take() -> Self {
+        let spare = SPARE.try_lock().ok().and_then(|mut spare| spare.take());
+        spare.unwrap_or_else(|| Self {
+            context: cranelift_codegen::Context::new(),
+            scratch: FunctionBuilderContext::new(),
+        })
+    }
+
+    /// Keeps it for the next compilation, unless `units` have made it large.
+    fn put_back(self, units: &[Unit]) {
+        const MOST_REGISTERS: usize = 2000;
+        let mut routines = units.iter().flat_map(|unit| &unit.routines);
+        if routines.all(|routine| routine.regs.len() <= MOST_REGISTERS)
+            && let Ok(mut spare) = SPARE.try_lock()
+        {
+            *spare = Some(self);
+        }
     }
 }
 
@@ -101,7 +134,7 @@ fn define(
 
 /// What Cranelift is given for each routine of `unit`, as text.
 pub fn listing(unit: &Unit, slots: &mut Slots, objects: ObjectLayout) -> Result<String, Error> {
-    let mut code = new_module(&Processor::host(false)?);
+    let mut code = new_module(&Processor::host(false)?, slice::from_ref(unit));
     let locals = declare(&mut code, unit)?;
     let trampoline = crate::trampoline::address()?;
     let list = |routine: &Routine| {
@@ -120,7 +153,7 @@ pub fn cross_compile(
     objects: ObjectLayout,
     processor: &Processor,
 ) -> Result<usize, Error> {
-    let mut code = new_module(processor);
+    let mut code = new_module(processor, slice::from_ref(unit));
     let locals = declare(&mut code, unit)?;
     let trampoline = crate::trampoline::address()?;
     let mut bytes = 0;
@@ -128,7 +161,7 @@ pub fn cross_compile(
         let mut context = code.make_context();
         let target = Target { module: &mut code, locals: &locals, slots, objects, trampoline };
         translate(routine, target, &mut context.func, &mut FunctionBuilderContext::new());
-        let compiled = context.compile(&*processor.0, &mut Default::default());
+        let compiled = context.compile(code.isa(), &mut Default::default());
         bytes += compiled
             .map_err(|error| Error::Compile(format!("{:?}", error.inner)))?
             .code_buffer()
@@ -153,8 +186,8 @@ fn check_libcalls(context: &cranelift_codegen::Context) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn new_module(processor: &Processor) -> JITModule {
-    let mut builder = JITBuilder::with_isa(processor.0.clone(), Box::new(libcalls::name));
+pub(crate) fn new_module(processor: &Processor, units: &[Unit]) -> JITModule {
+    let mut builder = JITBuilder::with_isa(processor.isa_for(units), Box::new(libcalls::name));
     builder.symbol_lookup_fn(Box::new(libcalls::by_name));
     JITModule::new(builder)
 }

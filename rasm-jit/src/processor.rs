@@ -4,13 +4,19 @@ use std::sync::OnceLock;
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags};
+use rasm_plan::Unit;
 use target_lexicon::{Architecture, Endianness, PointerWidth, Triple};
 
 use crate::Error;
+use crate::routine::has_loop_within_step;
 
 /// An instruction set, and how Cranelift is to compile for it.
 #[derive(Clone)]
-pub struct Processor(pub(crate) OwnedTargetIsa);
+pub struct Processor {
+    optimising: OwnedTargetIsa,
+    /// Without Cranelift's own optimiser.
+    plain: OwnedTargetIsa,
+}
 
 impl Processor {
     /// The one that this process runs on, with all its extensions. If `verify` is set, Cranelift
@@ -31,8 +37,15 @@ impl Processor {
     pub fn has_vectors(&self) -> bool {
         let has_extension =
             |flag: &settings::Value| flag.name == "has_v" && flag.as_bool() == Some(true);
-        !matches!(self.0.triple().architecture, Architecture::Riscv64(_))
-            || self.0.isa_flags().iter().any(has_extension)
+        !matches!(self.plain.triple().architecture, Architecture::Riscv64(_))
+            || self.plain.isa_flags().iter().any(has_extension)
+    }
+
+    /// How `units` are compiled. The plan has done most of what Cranelift's optimiser does, and what
+    /// is left is only worth a third of the time to compile if there is a loop to move it out of.
+    pub(crate) fn isa_for(&self, units: &[Unit]) -> OwnedTargetIsa {
+        let is_busy = units.iter().flat_map(|unit| &unit.routines).any(has_loop_within_step);
+        (if is_busy { &self.optimising } else { &self.plain }).clone()
     }
 
     fn new(builder: isa::Builder, verify: bool) -> Result<Self, Error> {
@@ -42,9 +55,20 @@ impl Processor {
         {
             return Err(unsupported("it is not 64-bit and little-endian"));
         }
+        Ok(Self {
+            optimising: Self::finish(&builder, "speed", verify)?,
+            plain: Self::finish(&builder, "none", verify)?,
+        })
+    }
+
+    fn finish(
+        builder: &isa::Builder,
+        opt_level: &str,
+        verify: bool,
+    ) -> Result<OwnedTargetIsa, Error> {
         let mut flags = settings::builder();
         for (name, value) in [
-            ("opt_level", "speed"),
+            ("opt_level", opt_level),
             ("enable_verifier", if verify { "true" } else { "false" }),
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),
@@ -55,7 +79,7 @@ impl Processor {
         ] {
             flags.set(name, value).map_err(unsupported)?;
         }
-        builder.finish(Flags::new(flags)).map(Self).map_err(unsupported)
+        builder.finish(Flags::new(flags)).map_err(unsupported)
     }
 }
 

@@ -34,7 +34,7 @@ pub(crate) fn address() -> Result<usize, Error> {
 }
 
 fn compile() -> Result<usize, Error> {
-    let mut module = new_module(&Processor::host(false)?);
+    let mut module = new_module(&Processor::host(false)?, &[]);
     let config = module.target_config();
     let mut context = module.make_context();
     context.func.signature = signature();

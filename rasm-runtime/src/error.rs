@@ -90,7 +90,7 @@ impl Report {
         let Self { cause, sources, .. } = self;
         let is_rewritten = |tree: &&Tree| sources.locate(tree.span()).is_none();
         let is_blamed = |tree: &Tree| cause.culprits.iter().any(|c| c.source.is_same(tree));
-        let functions = cause.program.iter().flat_map(|program| &program.functions);
+        let functions = cause.program.iter().flat_map(|program| program.functions.iter());
         let declarations = functions.map(|function| &function.declaration);
         let shown =
             declarations.filter(|tree| tree.extent().size <= LARGEST_SHOWN).filter(is_rewritten);

@@ -25,5 +25,5 @@ pub use interpret::{
 };
 pub use meter::Meter;
 pub use program::*;
-pub use raise::is_background;
+pub use raise::{RuleBody, is_background};
 pub use state::{Action, Arguments, Change, Location, State, Update};

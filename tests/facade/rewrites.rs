@@ -228,3 +228,44 @@ fn every_engine_follows_roll_backs_between_programs_of_other_state() {
         }
     }
 }
+
+/// Wide nodes are edited in place of being copied, and only their new branches are checked.
+#[test]
+fn a_rule_that_grew_to_hundreds_of_branches_is_the_one_that_source_would_give() {
+    let mut machine = Machine::from_source(
+        "controlled n: Int = 0  controlled total: Int = 0  monitored mode: Int = 0
+         rule grown(factor: Int) = skip
+         rule main =
+             n += 1
+             if mode = 0 then
+                 import f do par
+                     @signature <<= right_extend(drop { derived $f: Int = $n })
+                     @grown <<= right_extend(drop { total += factor * $(leaf(#name, f)) })
+                     @grown <<= left_extend(drop { total += $n })
+                 endpar
+             elseif mode = 1 then
+                 @grown <<= right_extend(drop { total += 1.5 })
+             elseif mode = 2 then
+                 let branch = at(children(@grown), 0) in branch := drop { skip }
+             else grown(2) endif",
+    )
+    .unwrap();
+    machine.run(300).unwrap();
+    machine.set("mode", &[], 1).unwrap();
+    assert_eq!(machine.step().unwrap_err().kind(), FaultKind::Rewrite);
+    machine.set("mode", &[], 2).unwrap();
+    machine.step().unwrap();
+    machine.set("mode", &[], 3).unwrap();
+    machine.step().unwrap();
+    // The first branch, which added 299, has been replaced.
+    assert_eq!(machine.eval("total").unwrap(), (3 * (0..300).sum::<i64>() - 299).into());
+
+    fn rebuilt(tree: &rasm::Tree) -> rasm::Tree {
+        match tree.children() {
+            [] => tree.clone(),
+            children => rasm::Tree::new(tree.label().clone(), children.iter().map(rebuilt)),
+        }
+    }
+    let copy = rebuilt(machine.pgm());
+    assert_eq!((&copy, copy.extent()), (machine.pgm(), machine.pgm().extent()));
+}

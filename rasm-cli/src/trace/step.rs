@@ -125,7 +125,8 @@ impl Rewrite {
                 .get(id.index())
                 .is_none_or(|old| old.declaration != function.declaration)
         };
-        let definitions = after.iter().filter(is_changed).map(|(_, f)| Definition::of(f)).collect();
+        let definitions =
+            after.unshared(before).filter(is_changed).map(|(_, f)| Definition::of(f)).collect();
         Self { digest: digest(&after.pgm), definitions }
     }
 }

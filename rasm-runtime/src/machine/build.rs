@@ -203,7 +203,7 @@ pub(super) fn parse(
 impl Machine {
     fn initialise(&mut self) -> Outcome<()> {
         self.create_functions()?;
-        self.index_generators(&[]);
+        self.index_generators(None);
         let program = self.program().clone();
         self.store.set(rasm_semantics::FunctionId::PGM, 0, &program.pgm.clone().into());
         match program.statics.init {

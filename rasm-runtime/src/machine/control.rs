@@ -1,8 +1,8 @@
 //! The host's say in a rewrite: which definitions may change, and a hook with a veto.
 
+use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::{fmt, ptr};
 
 use hashbrown::HashSet;
 use rasm_semantics::{
@@ -72,11 +72,9 @@ impl<'a> Rewrite<'a> {
 
 /// The functions of `pgm` in `program` that `other` does not share with it.
 fn unshared<'a>(program: &'a Program, other: &'a Program) -> impl Iterator<Item = &'a Function> {
-    let is_unshared = move |&(id, function): &(FunctionId, &Function)| {
-        !other.functions.get(id.index()).is_some_and(|twin| ptr::eq(function, &**twin))
-            && program.find(&function.name) == Some(id)
-    };
-    program.iter().filter(is_unshared).map(|(_, function)| function)
+    let is_named =
+        move |&(id, function): &(FunctionId, &Function)| program.find(&function.name) == Some(id);
+    program.unshared(other).filter(is_named).map(|(_, function)| function)
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::{fmt, mem};
+use std::{fmt, iter, mem};
 
-use rasm_semantics::Program;
+use rasm_semantics::{Chunked, Program};
 use rasm_syntax::Tree;
 
 use super::Machine;
@@ -28,7 +28,7 @@ use crate::{Error, ErrorKind};
 pub struct Revision {
     pub(super) program: Arc<Program>,
     /// One for each function.
-    stamps: Arc<[Stamp]>,
+    stamps: Arc<Chunked<Stamp>>,
     step: u64,
 }
 
@@ -47,11 +47,12 @@ impl Revision {
     /// The revision for `program`, whose first functions are those of this one.
     fn followed_by(&self, program: Arc<Program>, step: u64) -> Self {
         let mut stamps = self.stamps.clone();
-        if stamps.len() != program.functions.len() {
-            let mut resized = stamps.to_vec();
-            resized.resize(program.functions.len(), Stamp::fresh());
-            stamps = resized.into();
+        let len = program.functions.len();
+        if len < stamps.len() {
+            stamps = Arc::new(stamps.iter().take(len).copied().collect());
         }
+        let fresh = Stamp::fresh();
+        (stamps.len()..len).for_each(|_| Arc::make_mut(&mut stamps).push(fresh));
         Self { program, stamps, step }
     }
 }
@@ -81,7 +82,7 @@ impl Machine {
     /// [`set_rewritable`](Self::set_rewritable), the [hook](Self::on_rewrite) and the invariants,
     /// changes nothing if one refuses, and joins the history.
     pub fn roll_back(&mut self, revision: &Revision) -> Result<(), Error> {
-        let pairs = self.history.stamps().iter().zip(&*revision.stamps);
+        let pairs = self.history.stamps().iter().zip(revision.stamps.iter());
         let kept = pairs.take_while(|(now, then)| now == then).count();
         if kept == 0 {
             return Err(Error::new(ErrorKind::OtherMachine, "the revision is of another machine"));
@@ -119,7 +120,7 @@ const DEFAULT_SIZE: usize = 16;
 
 impl History {
     pub(super) fn new(program: Arc<Program>) -> Self {
-        let stamps = vec![Stamp::fresh(); program.functions.len()].into();
+        let stamps = Arc::new(iter::repeat_n(Stamp::fresh(), program.functions.len()).collect());
         let first = Revision { program, stamps, step: 0 };
         Self {
             current: first.clone(),
@@ -132,13 +133,21 @@ impl History {
 
     /// The stamps of the current functions.
     #[inline]
-    pub(super) fn stamps(&self) -> &[Stamp] {
+    pub(super) fn stamps(&self) -> &Chunked<Stamp> {
         &self.current.stamps
     }
 
     /// Takes the current functions after the first `kept` for new ones.
     pub(super) fn renew_stamps_from(&mut self, kept: usize) {
-        Arc::make_mut(&mut self.current.stamps)[kept..].fill(Stamp::fresh());
+        let stamps = Arc::make_mut(&mut self.current.stamps);
+        let fresh = Stamp::fresh();
+        (kept..stamps.len()).for_each(|index| *stamps.make_mut(index) = fresh);
+    }
+
+    /// The program that the next [`record`](Self::record) drops, if the history is full.
+    pub(super) fn next_to_go(&self) -> Option<&Arc<Program>> {
+        let oldest = self.earlier.front().unwrap_or(&self.current);
+        (self.earlier.len() + 1 >= self.size).then_some(&oldest.program)
     }
 
     pub(super) fn record(&mut self, program: Arc<Program>, step: u64) {

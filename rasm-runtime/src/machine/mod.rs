@@ -120,6 +120,9 @@ impl Machine {
     /// waits for Cranelift. The results are the same. It is off by default.
     pub fn set_background_compilation(&mut self, is_on: bool) {
         self.engines.compiles_in_background = is_on;
+        if is_on {
+            crate::native::background::start();
+        }
     }
 
     /// How the current program is compiled: how each function is stored and written, how each

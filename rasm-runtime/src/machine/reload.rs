@@ -86,7 +86,7 @@ impl Machine {
 
         let current = self.program().clone();
         let first = self.first_revision().program.functions.len();
-        let earlier = current.functions[first..].iter().map(|function| &function.name);
+        let earlier = current.functions.iter().skip(first).map(|function| &function.name);
         let kept = first + earlier.clone().take_while(stays).count();
         let new = signature.iter().filter_map(Tree::declared_name);
         let new = new.filter(|name| current.find(name).is_none());

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use rasm_plan::layout::Layout;
 use rasm_semantics::{
-    Body, Cause, Change, FaultKind, FunctionId, Initial, Interpreter, Location, Outcome, Part,
-    Program, Type, VariableId, check_types,
+    Body, Cause, Change, FaultKind, Function, FunctionId, Initial, Interpreter, Location, Outcome,
+    Part, Program, Type, VariableId, check_types,
 };
 use rasm_syntax::{Diagnostic, Limit, Tree, Value};
 
 use super::Machine;
 use super::domain::Ascending;
+use crate::native::background;
 
 impl Machine {
     /// The program of the next state, whose `pgm` differs from this one's. Nothing is changed yet.
@@ -22,33 +23,38 @@ impl Machine {
 
     /// Takes note of a rewrite that has been committed.
     pub(super) fn rewritten(&mut self, old: Arc<Program>) {
-        self.index_generators(&old.functions);
+        self.index_generators(Some(&old));
         let step = self.step_under_way();
         #[cfg(feature = "tracing")]
         tracing::info!(target: "rasm", machine = self.name(), step, "rewrite");
+        let retired =
+            self.history.next_to_go().filter(|_| self.engines.compiles_in_background).cloned();
         self.history.record(self.program().clone(), step.unwrap_or(self.steps));
         self.history.fit(self.limits().pgm_size);
+        retired.into_iter().for_each(background::free);
         self.stats.rewrites += 1;
         self.engines.program_changed();
     }
 
     /// Gives the store the indexes that the program's guards call for. `known` has had them.
-    pub(super) fn index_generators(&mut self, known: &[Arc<rasm_semantics::Function>]) {
+    pub(super) fn index_generators(&mut self, known: Option<&Program>) {
         let program = &self.frame.program;
-        for (position, function) in program.functions.iter().enumerate() {
-            let is_new = known.get(position).is_none_or(|known| !Arc::ptr_eq(known, function));
-            for body in function.body().into_iter().filter(|_| is_new) {
-                rasm_plan::indexes_of(body)
-                    .into_iter()
-                    .for_each(|index| self.store.index_by(index));
-            }
+        let mut index = |(_, function): (FunctionId, &Function)| {
+            let indexes =
+                function.new_code().into_iter().flat_map(|body| rasm_plan::indexes_of(body));
+            indexes.for_each(|index| self.store.index_by(index));
+        };
+        match known {
+            Some(known) => program.unshared(known).for_each(index),
+            None => program.iter().for_each(&mut index),
         }
     }
 
     /// Gives the store each function of the program that it lacks, in its initial state.
     pub(super) fn create_functions(&mut self) -> Outcome<()> {
         let program = self.program().clone();
-        for (id, function) in program.iter().skip(self.store.len()) {
+        for id in (self.store.len()..program.functions.len()).map(FunctionId::new) {
+            let function = &program[id];
             let layout = self.store.next_layout(function, self.limits().memory);
             let fits = layout.as_ref().map_or(Ok(()), |layout| self.check_room(layout));
             fits.map_err(|cause| cause.within(&function.declaration))?;

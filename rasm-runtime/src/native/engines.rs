@@ -211,8 +211,9 @@ impl Engines {
         } else {
             self.compiler.compile(program, store, options, stats).map(Some)
         };
-        if self.compiler.compilations() != compilations {
-            self.policy.note_compilation(steps);
+        let needed_code = self.compiler.compilations() != compilations;
+        if needed_code || matches!(outcome, Ok(Some(_))) {
+            self.policy.note_compilation(steps, needed_code);
         }
         match outcome {
             Ok(code) => Ok(code.map(Code::Compiled)),

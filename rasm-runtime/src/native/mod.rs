@@ -1,5 +1,6 @@
 //! Native code: where it comes from, and all that it works with.
 
+pub(crate) mod background;
 mod changes;
 mod code;
 mod compile;

@@ -11,6 +11,10 @@ const COMPILATION: u64 = 150_000;
 const COMPILATION_PER_NODE: u64 = 2_500;
 /// The portable back end is so many times quicker to compile for.
 const PORTABLE_SAVING: u64 = 4;
+/// A program that needs no new code is still analysed as a whole.
+const ANALYSIS_PER_NODE: u64 = 50;
+/// For a smaller `pgm`, that is taken as free.
+const SMALLEST_CHARGED: u64 = 1000;
 const STEP_PER_NODE: u64 = 1;
 const UNIT_OF_WORK: u64 = 30;
 /// How many programs in a row may be compiled on trust, and then not last.
@@ -27,6 +31,8 @@ pub(super) struct Policy {
     size: u64,
     /// What compiling it costs.
     price: u64,
+    /// Whether the last program that was compiled needed no new code, as this one then may not.
+    needed_no_code: bool,
     /// The step count when it came.
     since: u64,
     /// The work of its steps.
@@ -35,7 +41,14 @@ pub(super) struct Policy {
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { trust: MOST_TRUST, size: 0, price: COMPILATION, since: 0, work: 0 }
+        Self {
+            trust: MOST_TRUST,
+            size: 0,
+            price: COMPILATION,
+            needed_no_code: false,
+            since: 0,
+            work: 0,
+        }
     }
 }
 
@@ -45,15 +58,20 @@ impl Policy {
         let size = program.pgm.extent().stored_size();
         let price = COMPILATION.saturating_add(size.saturating_mul(COMPILATION_PER_NODE));
         let price = if is_portable { price / PORTABLE_SAVING } else { price };
-        *self = Self { trust, size, price, since: steps, work: 0 };
+        let price =
+            if self.needed_no_code { size.saturating_mul(ANALYSIS_PER_NODE) } else { price };
+        *self = Self { trust, size, price, since: steps, work: 0, ..*self };
     }
 
     pub(super) fn note_work(&mut self, work: u64) {
         self.work = self.work.saturating_add(work);
     }
 
-    pub(super) fn note_compilation(&mut self, steps: u64) {
-        self.trust = self.trust.saturating_sub((!self.has_lasted(steps)).into());
+    pub(super) fn note_compilation(&mut self, steps: u64, needed_code: bool) {
+        self.needed_no_code = !needed_code && self.size >= SMALLEST_CHARGED;
+        if needed_code || self.needed_no_code {
+            self.trust = self.trust.saturating_sub((!self.has_lasted(steps)).into());
+        }
     }
 
     pub(super) fn pays(&self, steps: u64) -> bool {

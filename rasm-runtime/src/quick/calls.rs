@@ -6,6 +6,7 @@ use rasm_semantics::{
 };
 use rasm_syntax::{Value, try_deeper};
 
+use super::arithmetic;
 use super::evaluate::{Activation, Evaluator};
 use super::immediate::{self, Immediate};
 use super::instruction::{Arguments, Operand, Register, Routine};
@@ -54,6 +55,15 @@ impl Evaluator<'_> {
             return Err(stop());
         }
         self.make_room(base + routine.frame_size)?;
+        // A formula calls nothing, and so needs none of the bookkeeping below.
+        let frame = &mut self.workspace.stack[base..base + routine.frame_size];
+        if let Some(number) =
+            routine.as_formula().and_then(|own| arithmetic::evaluate(own, frame, self.state))
+        {
+            frame[1..].iter_mut().for_each(immediate::release);
+            Immediate::Int(number).store(&mut frame[0]);
+            return self.session.meter.work(1).map_err(|cause| cause.within(&body.tree));
+        }
         self.calls += 1;
         let outcome = self.descend(|this| {
             this.session.meter.work(1)?;

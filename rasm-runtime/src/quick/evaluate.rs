@@ -6,6 +6,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use rasm_semantics::{Body, Builtin, Outcome, Program, Session, Total, Update};
 use rasm_syntax::Value;
 
+use super::arithmetic;
 use super::immediate::{self, Immediate};
 use super::instruction::{Binary, Instruction, Operand, Register, Routine};
 use super::scalars::{self, Scalars};
@@ -97,6 +98,14 @@ impl<'a> Evaluator<'a> {
                 I::Copy { to, from } => {
                     store(Immediate::of(from.of(registers, constants)), to, registers)
                 }
+                I::Formula { to, start, end, .. } => {
+                    let formula = &within.routine.operations[start as usize..end as usize];
+                    store(
+                        arithmetic::evaluate(formula, registers, self.state).map(Immediate::Int),
+                        to,
+                        registers,
+                    )
+                }
                 I::Add(on) => binary(Builtin::Add, on, registers, constants),
                 I::Subtract(on) => binary(Builtin::Subtract, on, registers, constants),
                 I::Multiply(on) => binary(Builtin::Multiply, on, registers, constants),
@@ -182,7 +191,9 @@ impl<'a> Evaluator<'a> {
             I::RaiseTerm { to, term, raised, variables } => {
                 self.raise_term(within, term, raised, variables, to)?
             }
-            I::InterpretTerm { to, term } => self.interpret_term(within, term, to)?,
+            I::InterpretTerm { to, term } | I::Formula { to, term, .. } => {
+                self.interpret_term(within, term, to)?
+            }
 
             I::Gather { to, element } => self.gather(within, element, to)?,
             I::StartSum => self.workspace.totals.push(Total::default()),

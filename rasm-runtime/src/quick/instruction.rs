@@ -3,6 +3,8 @@
 use rasm_semantics::{Body, Builtin, Collection, FunctionId, RuleId, TermId};
 use rasm_syntax::Value;
 
+use super::arithmetic::Operation;
+
 /// A value in the frame of a body. The first are its variables, and the others are temporaries.
 pub(super) type Register = u32;
 /// The position of an instruction.
@@ -16,6 +18,8 @@ pub(super) struct Operand(u32);
 pub(super) struct Routine {
     pub(super) instructions: Vec<Instruction>,
     pub(super) constants: Vec<Value>,
+    /// Those of all its formulas.
+    pub(super) operations: Vec<Operation>,
     pub(super) frame_size: usize,
     /// The register that ends with the value, if the body is a term.
     pub(super) result: Register,
@@ -67,6 +71,13 @@ pub(super) enum Instruction {
         from: Operand,
     },
 
+    /// The [formula](super::arithmetic) for a term, as a range of the routine's operations.
+    Formula {
+        to: Register,
+        term: TermId,
+        start: u32,
+        end: u32,
+    },
     // The commonest operators have instructions of their own, which saves a second dispatch.
     Add(Binary),
     Subtract(Binary),
@@ -246,6 +257,13 @@ impl Routine {
     #[inline]
     pub(super) fn may_read(&self, variable: usize) -> bool {
         self.read_variables & Self::bit_of(variable) != 0
+    }
+
+    /// Its operations, if it is one formula and nothing else.
+    #[inline(always)]
+    pub(super) fn as_formula(&self) -> Option<&[Operation]> {
+        matches!(self.instructions[..], [Instruction::Formula { .. }, Instruction::End])
+            .then_some(&self.operations)
     }
 
     /// That of `body`, which is translated when it is first asked for.

@@ -13,6 +13,7 @@
 //! As native code does, it only notices a fault. The interpreter then repeats the step and describes
 //! it. It counts work as the interpreter does, so a `limit` fault needs no repeat.
 
+mod arithmetic;
 mod calls;
 mod evaluate;
 mod immediate;

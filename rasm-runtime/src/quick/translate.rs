@@ -9,6 +9,7 @@ use rasm_semantics::{
 };
 use rasm_syntax::{Value, deeper};
 
+use super::arithmetic::{self, Operation};
 use super::instruction::{
     Arguments, Binary, Demand, Generator, Instruction, Label, Operand, Register, Routine,
 };
@@ -22,6 +23,7 @@ struct Translator<'a> {
     body: &'a Body,
     instructions: Vec<Instruction>,
     constants: Vec<Value>,
+    operations: Vec<Operation>,
     /// The first register that is not in use.
     free: Register,
     frame_size: Register,
@@ -32,8 +34,9 @@ pub(super) fn routine(body: &Body) -> Routine {
     let variables = body.variables.len() as Register;
     let mut translator = Translator {
         body,
-        instructions: Vec::with_capacity(body.terms.len() + body.rules.len() + 1),
-        constants: Vec::with_capacity(body.terms.len() / 2),
+        instructions: Vec::with_capacity(body.terms.len() / 2 + body.rules.len() + 2),
+        constants: Vec::new(),
+        operations: Vec::with_capacity(body.terms.len().min(64)),
         free: variables,
         frame_size: variables,
         depth: 0,
@@ -44,9 +47,16 @@ pub(super) fn routine(body: &Body) -> Routine {
         Part::Rule(rule) => translator.rule(rule),
     }
     translator.emit(Instruction::End);
-    let Translator { instructions, constants, frame_size, .. } = translator;
+    let Translator { instructions, constants, operations, frame_size, .. } = translator;
     let read_variables = read_variables(body);
-    Routine { instructions, constants, frame_size: frame_size as usize, result, read_variables }
+    Routine {
+        instructions,
+        constants,
+        operations,
+        frame_size: frame_size as usize,
+        result,
+        read_variables,
+    }
 }
 
 /// A raised tree has every variable in scope as a parameter, and mostly reads few of them.
@@ -80,7 +90,11 @@ impl Translator<'_> {
 
     fn term_form(&mut self, term: TermId, to: Register) {
         let body = self.body;
+        let start = self.operations.len() as u32;
         let last = match &body[term].form {
+            TermForm::Apply(..) if arithmetic::translate(body, term, &mut self.operations) => {
+                Instruction::Formula { to, term, start, end: self.operations.len() as u32 }
+            }
             TermForm::Literal(_) | TermForm::Variable(_) => {
                 Instruction::Copy { to, from: self.term(term) }
             }

@@ -30,7 +30,7 @@ fn path_in(pgm: &Tree, program: &Program, definition: Definition) -> Option<Smal
         Definition::Body(function) => {
             let signature = pgm.children().first()?;
             let position = position(signature, &program[function].name, function)?;
-            let parts = signature.children()[position].children();
+            let parts = signature.child(position)?.children();
             smallvec![0, position, parts.iter().position(is_wrapper)?]
         }
     };
@@ -52,11 +52,11 @@ fn is_wrapper(tree: &Tree) -> bool {
 /// Functions are numbered in the order of the signature, with the few that are outside `pgm` in
 /// between. So the search starts at the function's number, and goes down first.
 fn position(signature: &Tree, name: &Symbol, function: FunctionId) -> Option<usize> {
-    let declarations = signature.children();
+    let count = signature.child_count();
     let declares = |&index: &usize| {
-        let declared = declarations[index].children().first().map(Tree::value);
+        let declared = signature.get(&[index, 0]).map(Tree::value);
         matches!(declared, Some(Value::Symbol(declared)) if declared == name)
     };
-    let start = function.index().min(declarations.len());
-    (0..start).rev().chain(start..declarations.len()).find(declares)
+    let start = function.index().min(count);
+    (0..start).rev().chain(start..count).find(declares)
 }

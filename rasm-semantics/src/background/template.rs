@@ -3,6 +3,7 @@
 use std::slice;
 
 use rasm_syntax::{Label, Tree, Value};
+use smallvec::SmallVec;
 
 use super::described;
 use crate::{Cause, FaultKind, Meter, Outcome};
@@ -32,18 +33,19 @@ struct Filler<'a> {
 impl<'a> Filler<'a> {
     /// `level` counts the inner `drop`s around `tree`, less the splices that lead out of them.
     fn fill(&mut self, tree: &Tree, level: usize) -> Outcome<Tree> {
-        if tree.children().is_empty() || self.splices.len() == 0 {
+        let originals = tree.children();
+        if originals.is_empty() || self.splices.len() == 0 {
             return Ok(tree.clone());
         }
-        self.meter.work(tree.children().len() as u64)?;
+        self.meter.work(originals.len() as u64)?;
         let level = match tree.form() {
             Some(Label::Drop) => level + 1,
             Some(Label::Splice) => level.saturating_sub(1),
             _ => level,
         };
         let unfilled = self.splices.len();
-        let mut children = Vec::with_capacity(tree.children().len());
-        for child in tree.children() {
+        let mut children = SmallVec::<[Tree; 4]>::new();
+        for child in originals {
             if let Place::Name = Place::below(tree)
                 && let Some(value) = self.value_for(child, level)
             {
@@ -64,6 +66,7 @@ impl<'a> Filler<'a> {
         match (self.value_for(child, level), Place::below(parent)) {
             (Some(value), Place::Rule) => self.as_rule(value, child),
             (Some(value), _) => Ok(as_term(value)),
+            (None, _) if child.child_count() == 0 => Ok(child.clone()),
             (None, _) => child.extent().descend(|| self.fill(child, level)),
         }
     }

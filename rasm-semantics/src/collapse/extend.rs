@@ -90,7 +90,9 @@ pub(crate) fn is_rule(tree: &Tree) -> bool {
 /// A rule as a `par`, and the number of `rule<…>` wrappers around it, which its parent may need.
 fn as_par(mut rule: &Tree) -> (Tree, usize) {
     let mut wrappers = 0;
-    while let (Some(Label::Rule), [inner]) = (rule.form(), rule.children()) {
+    while rule.form() == Some(Label::Rule)
+        && let [inner] = rule.children()
+    {
         (rule, wrappers) = (inner, wrappers + 1);
     }
     match rule.form() {

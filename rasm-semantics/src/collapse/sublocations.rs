@@ -1,6 +1,7 @@
 //! Updates of the nodes of one tree.
 
 use rasm_syntax::{Tree, Value};
+use smallvec::SmallVec;
 
 use super::extend::is_extension;
 use super::is_shared;
@@ -67,17 +68,17 @@ impl Interpreter<'_> {
             Value::Tree(tree) => tree,
             _ => return Err(self.blame(missing(), below)),
         };
-        self.session.meter.work(tree.children().len() as u64)?;
-        let mut children = tree.children().to_vec();
+        self.session.meter.work(tree.cost_of_edit())?;
+        let mut replacements = SmallVec::<[_; 2]>::new();
         for updates in below.chunk_by(|a, b| a.path[depth] == b.path[depth]) {
-            let child = children.get_mut(updates[0].path[depth]);
-            let child = child.ok_or_else(|| self.blame(missing(), updates))?;
-            let old = child.clone().into();
+            let index = updates[0].path[depth];
+            let old =
+                tree.child(index).ok_or_else(|| self.blame(missing(), updates))?.clone().into();
             let new = self.descend(|this| this.collapse_node(old, updates, depth + 1, endings))?;
             if let Value::Tree(new) = new {
-                *child = new;
+                replacements.push((index, new));
             }
         }
-        Ok(Tree::new(tree.label().clone(), children).into())
+        Ok(tree.with_children_at(replacements).into())
     }
 }

@@ -16,7 +16,8 @@ impl Interpreter<'_> {
             Role::Extern => self.session.call_extern(self.program, function, arguments),
             _ if !declared.accepts(arguments) => Ok(Value::Undef),
             Role::Constant(value) => Ok(value.clone()),
-            Role::Derived(body) | Role::Static(body) | Role::Invariant(body) | Role::Rule(body) => {
+            Role::Rule(body) => self.evaluate_body(body.get(), arguments),
+            Role::Derived(body) | Role::Static(body) | Role::Invariant(body) => {
                 let result = self.evaluate_body(body, arguments)?;
                 checked_result(declared, arguments, result)
             }

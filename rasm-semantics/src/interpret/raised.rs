@@ -8,7 +8,7 @@ use hashbrown::{Equivalent, HashMap, HashSet};
 use rasm_syntax::{Diagnostic, Symbol, Tree};
 
 use super::Session;
-use crate::{Body, Cause, FaultKind, FunctionId, Outcome, Program};
+use crate::{Body, Cause, FaultKind, Names, Outcome, Program};
 
 impl Session {
     /// `tree` as a checked term, whose first variables are `names`.
@@ -73,7 +73,7 @@ fn refusal(tree: &Tree, diagnostics: Vec<Diagnostic>) -> Box<Cause> {
 #[derive(Clone, Default)]
 pub(super) struct RaisedTrees {
     /// The names that the trees were checked against. A rewrite cannot change what a name is.
-    signature: Option<Arc<HashMap<Symbol, FunctionId>>>,
+    signature: Option<Arc<Names>>,
     /// The one that was raised last. A loop mostly raises the same tree again.
     last: Option<(Key, Arc<Body>)>,
     recent: HashMap<Key, Arc<Body>>,

@@ -6,6 +6,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::OnceLock;
 
 use rasm_syntax::{Symbol, Tree, Value};
+use smallvec::SmallVec;
 
 use super::{Builtin, FunctionId, Kind};
 use crate::id;
@@ -22,6 +23,9 @@ id! {
     /// A variable of a [`Body`]. Each binder has its own, so none is shadowed.
     VariableId
 }
+
+/// The operands of a term or a rule, which are mostly too few to need memory of their own.
+pub type Terms = SmallVec<[TermId; 4]>;
 
 /// A checked term or rule. Its parts lie in flat arrays, each after its own parts, and numbered in
 /// a way that depends on the shape of the tree alone: native code refers to them by number.
@@ -82,13 +86,13 @@ pub enum TermForm {
     /// A variable.
     Variable(VariableId),
     /// A location of controlled or monitored state.
-    Read(FunctionId, Vec<TermId>),
+    Read(FunctionId, Terms),
     /// A derived, constant, static or extern function.
-    Call(FunctionId, Vec<TermId>),
+    Call(FunctionId, Terms),
     /// An operator or a background function. `and`, `or` and `implies` may skip their right side.
-    Apply(Builtin, Vec<TermId>),
+    Apply(Builtin, Terms),
     /// A tuple, list, set or multiset of these elements.
-    Collection(Collection, Vec<TermId>),
+    Collection(Collection, Terms),
     /// A component of a tuple.
     Field(TermId, usize),
     /// A list, set or multiset with an element for each binding.
@@ -107,15 +111,15 @@ pub enum TermForm {
     /// `let x = t in u`
     Let(VariableId, TermId, TermId),
     /// `root(f(a))` for state `f`: its nodes are sublocations.
-    RootOf(FunctionId, Vec<TermId>),
+    RootOf(FunctionId, Terms),
     /// `@name`
     Definition(Definition),
     /// `drop`: the tree to give, with the terms of its own splices in document order.
-    Drop(Tree, Vec<TermId>),
+    Drop(Tree, Terms),
     /// `raise(t)`
     Raise(TermId, Scope),
     /// `raise(f)(a)`
-    RaiseApply(TermId, Vec<TermId>, Scope),
+    RaiseApply(TermId, Terms, Scope),
 }
 
 /// A kind of compound value.
@@ -208,7 +212,7 @@ pub enum RuleForm {
     /// `f(a) := t`
     Assign(Target, TermId),
     /// `f(a) <<= op(t, …)`
-    Partial(Target, Operator, Vec<TermId>),
+    Partial(Target, Operator, Terms),
     /// `if c then r else s endif`
     If(TermId, RuleId, RuleId),
     /// `par r s endpar`
@@ -220,7 +224,7 @@ pub enum RuleForm {
     /// `import x do r`
     Import(VariableId, RuleId),
     /// A named rule.
-    Call(FunctionId, Vec<TermId>),
+    Call(FunctionId, Terms),
     /// `choose B do r ifnone s endchoose`
     Choose(Bindings, RuleId, RuleId),
     /// `seq r s endseq`
@@ -235,11 +239,11 @@ pub enum RuleForm {
 #[derive(Debug)]
 pub enum Target {
     /// A location of controlled state.
-    Location(FunctionId, Vec<TermId>),
+    Location(FunctionId, Terms),
     /// The node that a term gives: `@name`, a variable, or `raise(o)` where `o` is of kind `Node`.
     Node(TermId),
     /// `raise(t)(a)` or `raise(t)`: a function that a symbol names or, without arguments, a node.
-    Raised(TermId, Vec<TermId>),
+    Raised(TermId, Terms),
 }
 
 /// The function of a shared update.

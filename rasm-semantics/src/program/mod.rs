@@ -2,7 +2,9 @@
 
 mod body;
 mod builtin;
+mod chunked;
 mod kind;
+mod names;
 mod types;
 mod visit;
 
@@ -14,9 +16,13 @@ use rasm_syntax::{Enumeration, Symbol, Tree, Value};
 
 pub use body::*;
 pub use builtin::{Builtin, Family};
+pub use chunked::Chunked;
 pub use kind::Kind;
+pub use names::Names;
 pub use types::Type;
 pub use visit::Part;
+
+use crate::RuleBody;
 
 /// Defines a typed index.
 #[macro_export]
@@ -64,9 +70,14 @@ pub struct Program {
     /// All that has a name and may have a body: `pgm`, `main`, the rest of the source in its order,
     /// then what rewrites added. A rewrite shares the functions that it leaves alone. A derived
     /// function that a constant calls is here a second time, as a nameless [`Role::Static`].
-    pub functions: Vec<Arc<Function>>,
+    pub functions: Chunked<Arc<Function>>,
     /// The functions by name. Invariants and `init` are not here, since no term can name them.
-    pub names: Arc<HashMap<Symbol, FunctionId>>,
+    pub names: Arc<Names>,
+    /// Each function as it was first declared. No rewrite changes what a body may know of another
+    /// function, so these serve to check one.
+    pub(crate) declared: Arc<Chunked<Arc<Function>>>,
+    /// The parameters of all functions together.
+    pub(crate) arities: u64,
 }
 
 /// The part of a machine outside `pgm`.
@@ -113,7 +124,7 @@ pub enum Role {
     /// A term that may read state.
     Derived(Arc<Body>),
     /// A named rule, `main` or `init`.
-    Rule(Arc<Body>),
+    Rule(RuleBody),
     /// A nullary `const`, already evaluated.
     Constant(Value),
     /// A `const` with parameters, or one that depends on an `extern`.
@@ -152,7 +163,19 @@ impl Program {
 
     /// The same, for a symbol.
     pub fn find_equivalent(&self, name: &Symbol) -> Option<FunctionId> {
-        get_equivalent(&self.names, name).copied()
+        self.names.get(name).or_else(|| get_equivalent(self.names.iter(), name)).copied()
+    }
+
+    /// The functions that `other` does not share with this program.
+    pub fn unshared<'a>(
+        &'a self,
+        other: &'a Self,
+    ) -> impl Iterator<Item = (FunctionId, &'a Function)> {
+        let is_own = |&(index, function): &(usize, &Arc<Function>)| {
+            other.functions.get(index).is_none_or(|twin| !Arc::ptr_eq(function, twin))
+        };
+        let own = self.functions.apart_from(&other.functions).filter(is_own);
+        own.map(|(index, function)| (FunctionId::new(index), &**function))
     }
 
     /// Every function with its identifier.
@@ -164,18 +187,21 @@ impl Program {
 impl Statics {
     /// What the name of an enum or of a variant stands for, however its accents are composed.
     pub fn enum_name(&self, name: &Symbol) -> Option<&(Value, Kind)> {
-        get_equivalent(&self.enum_names, name)
+        self.enum_names.get(name).or_else(|| get_equivalent(&self.enum_names, name))
     }
 }
 
-/// The entry for `name`, or else for a name with the same normal form. A machine that was resumed
-/// from a snapshot has its names as they were saved.
-fn get_equivalent<'a, T>(names: &'a HashMap<Symbol, T>, name: &Symbol) -> Option<&'a T> {
-    let is_accented = |name: &&Symbol| name.as_str().is_some_and(|text| !text.is_ascii());
-    names.get(name).or_else(|| {
-        let normal = Some(name).filter(is_accented)?.normalised();
-        names.get(names.keys().filter(is_accented).filter(|own| own.normalised() == normal).min()?)
-    })
+/// The entry for a name with the same normal form as `name`. A machine that was resumed from a
+/// snapshot has its names as they were saved.
+fn get_equivalent<'a, T>(
+    entries: impl IntoIterator<Item = (&'a Symbol, &'a T)>,
+    name: &Symbol,
+) -> Option<&'a T> {
+    let is_accented = |name: &Symbol| name.as_str().is_some_and(|text| !text.is_ascii());
+    let normal = is_accented(name).then(|| name.normalised())?;
+    let equivalent =
+        entries.into_iter().filter(|(own, _)| is_accented(own) && own.normalised() == normal);
+    equivalent.min_by_key(|&(own, _)| own).map(|(_, entry)| entry)
 }
 
 impl Index<FunctionId> for Program {
@@ -192,10 +218,18 @@ impl Function {
     #[inline]
     pub fn body(&self) -> Option<&Arc<Body>> {
         match &self.role {
-            Role::Derived(body) | Role::Rule(body) | Role::Static(body) | Role::Invariant(body) => {
-                Some(body)
-            }
+            Role::Derived(body) | Role::Static(body) | Role::Invariant(body) => Some(body),
+            Role::Rule(body) => Some(body.get()),
             _ => None,
+        }
+    }
+
+    /// A body that has all that is new in this version of the function, and that costs nothing to
+    /// ask for. It may be only a part of the whole.
+    pub fn new_code(&self) -> Option<&Arc<Body>> {
+        match &self.role {
+            Role::Rule(body) => Some(body.checked_part()),
+            _ => self.body(),
         }
     }
 

@@ -47,7 +47,10 @@ impl Type {
     pub fn admits(&self, value: &Value) -> bool {
         matches!(
             (self, value),
-            (Self::Any, _) | (Self::Int, Value::Int(_)) | (Self::Float, Value::Float(_))
+            (Self::Any, _)
+                | (Self::Int, Value::Int(_))
+                | (Self::Float, Value::Float(_))
+                | (Self::Tree, Value::Tree(_))
         ) || self.admits_other(value)
     }
 
@@ -57,7 +60,6 @@ impl Type {
             | (Self::Bool, Value::Bool(_))
             | (Self::String, Value::String(_))
             | (Self::Symbol, Value::Symbol(_))
-            | (Self::Tree, Value::Tree(_))
             | (Self::Node, Value::Node(_)) => true,
             (Self::Optional(inner), _) => inner.admits(value),
             (Self::Range(low, high), Value::Int(number)) => (low..=high).contains(&number),

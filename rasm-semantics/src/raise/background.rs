@@ -15,6 +15,16 @@ impl Checker<'_, '_> {
         first: Option<(&Kind, &Tree)>,
         rest: &[TermId],
     ) -> (Builtin, Kind) {
+        // Most terms are of this sort, and need no search of the overloads.
+        if let (None, &[a, b]) = (first, rest)
+            && matches!(
+                builtin,
+                Builtin::Add | Builtin::Subtract | Builtin::Multiply | Builtin::Min | Builtin::Max
+            )
+            && matches!((self.kind(a), self.kind(b)), (Kind::Int, Kind::Int))
+        {
+            return (builtin, Kind::Int);
+        }
         let rest = rest.iter().map(|term| &self.terms[term.index()]);
         let operands = first.into_iter().chain(rest.map(|term| (&term.kind, &term.source)));
         let (kinds, sources): (SmallVec<[&Kind; 3]>, SmallVec<[&Tree; 3]>) = operands.unzip();

@@ -86,7 +86,7 @@ impl<'a, 'c> Checker<'a, 'c> {
 
     /// Makes room for the terms of a small `tree`, which else would be moved several times.
     pub fn reserve_for(&mut self, tree: &Tree) {
-        const MOST: u64 = 256;
+        const MOST: u64 = 1024;
         self.terms.reserve((tree.extent().stored_size() * 2 / 3 + 1).min(MOST) as usize);
     }
 

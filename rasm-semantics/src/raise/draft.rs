@@ -8,7 +8,8 @@ use rasm_syntax::{Diagnostic, Label, Limit, Symbol, Tree, Value};
 
 use super::checker::{Access, Checker, Copies, Sort};
 use super::declaration::{Class, Declaration};
-use super::names::is_operator;
+use super::deferred::{RuleBody, without_old_branches};
+use super::names::{is_background, is_operator};
 use super::report::Report;
 use super::types::Types;
 use crate::{
@@ -21,8 +22,8 @@ pub(super) struct Draft<'t> {
     pub report: Report,
     /// The new functions, which are the last of the program.
     pub added: Vec<Added<'t>>,
-    /// The arities of all functions together, once a function has been added.
-    arities: Option<u64>,
+    /// The rules of which only the new branches have been checked, with the effort of all such checks.
+    partly_checked: Vec<(FunctionId, u64)>,
 }
 
 /// A new function.
@@ -50,7 +51,7 @@ static UNCHECKED: LazyLock<Arc<Body>> = LazyLock::new(|| {
 
 impl<'t> Draft<'t> {
     pub fn new(program: Program, report: Report) -> Self {
-        Self { program, report, added: Vec::new(), arities: None }
+        Self { program, report, added: Vec::new(), partly_checked: Vec::new() }
     }
 
     /// Adds a function that terms and rules can name. Reports a name that is taken.
@@ -70,14 +71,13 @@ impl<'t> Draft<'t> {
     /// Adds a function without making its name known.
     pub fn add(&mut self, declaration: Declaration<'t>) -> Option<FunctionId> {
         // `arity(n)` is one node, but stands for `n` types.
-        let count = || self.program.iter().map(|(_, f)| f.parameters.len() as u64).sum();
-        let arities = self.arities.unwrap_or_else(count).saturating_add(declaration.arity as u64);
+        let arities = self.program.arities.saturating_add(declaration.arity as u64);
         if arities > self.report.limits.pgm_size {
             let message = self.report.limits.exceeded(Limit::PgmSize);
             self.report.past_limit(declaration.head, format!("its parameters make {message}"));
             return None;
         }
-        self.arities = Some(arities);
+        self.program.arities = arities;
         let role = match declaration.class {
             Class::Controlled => Role::Controlled(Initial::Uniform(Value::Undef)),
             Class::Monitored => Role::Monitored(Initial::Uniform(Value::Undef)),
@@ -119,6 +119,18 @@ impl<'t> Draft<'t> {
         if !self.added.is_empty() {
             self.evaluate(&copies);
             self.report.verdict()?;
+            let declared = Arc::make_mut(&mut self.program.declared);
+            for index in declared.len()..self.program.functions.len() {
+                declared.push(self.program.functions[index].clone());
+            }
+        }
+        for (id, effort) in self.partly_checked {
+            let function = &self.program[id];
+            let Some(checked) = function.new_code().cloned() else { continue };
+            let body =
+                RuleBody::deferred(checked, &self.program, id, &function.declaration, effort);
+            *self.program.functions.make_mut(id.index()) =
+                like(function, Role::Rule(body), &function.declaration);
         }
         Ok(self.program)
     }
@@ -160,9 +172,31 @@ impl<'t> Draft<'t> {
     }
 
     fn redefine(&mut self, id: FunctionId, declaration: &Declaration<'_>) {
-        let Some(body) = self.body(id, declaration, Access::State) else { return };
-        let function = self.like(id, role_of(declaration.class, body), declaration.tree);
-        self.program.functions[id.index()] = function;
+        let reduced = self.new_branches(id, declaration);
+        let effort_before = self.report.effort_left();
+        let checked =
+            Declaration { body: reduced.as_ref().or(declaration.body), ..declaration.clone() };
+        let Some(body) = self.body(id, &checked, Access::State) else { return };
+        let function = &self.program[id];
+        if let (Some(_), Role::Rule(old)) = (reduced, &function.role) {
+            let effort = old.effort() + (effort_before - self.report.effort_left());
+            self.partly_checked.push((id, effort));
+        }
+        let function = like(function, role_of(declaration.class, body), declaration.tree);
+        *self.program.functions.make_mut(id.index()) = function;
+    }
+
+    /// The new body of the rule `id` with only its new branches, if checking those is enough.
+    fn new_branches(&mut self, id: FunctionId, new: &Declaration<'_>) -> Option<Tree> {
+        let function = &self.program[id];
+        let Role::Rule(body) = &function.role else { return None };
+        // Near the limit, only a check of the whole can tell whether that keeps to it.
+        (body.effort() < self.report.effort_left() / 2).then_some(())?;
+        let old = Declaration::read(&function.declaration, &mut self.report)?;
+        let has_same_parameters =
+            old.parameters().map(|own| own.name).eq(new.parameters().map(|own| own.name));
+        let shadows = self.added.iter().any(|added| is_background(added.declaration.name));
+        without_old_branches(old.body.filter(|_| has_same_parameters && !shadows)?, new.body?)
     }
 
     /// Adds a static function that does what the derived function `id` does now.
@@ -172,53 +206,68 @@ impl<'t> Draft<'t> {
         let body = Declaration::read(&tree, &mut self.report)
             .and_then(|declaration| self.body(id, &declaration, access));
         let role = Role::Static(body.unwrap_or_else(|| UNCHECKED.clone()));
-        self.program.functions.push(self.like(id, role, &tree));
+        self.program.functions.push(like(&self.program[id], role, &tree));
     }
 
-    /// A function with the name and the types of `id`.
-    fn like(&self, id: FunctionId, role: Role, declaration: &Tree) -> Arc<Function> {
-        let Function { name, parameters, result, .. } = &self.program[id];
-        let (name, parameters, result) = (name.clone(), parameters.clone(), result.clone());
-        Arc::new(Function { name, parameters, result, role, declaration: declaration.clone() })
-    }
-
-    /// Checks the body or the initialiser of `id`, if it has one.
     fn body(
         &mut self,
         id: FunctionId,
         declaration: &Declaration<'_>,
         access: Access<'_>,
     ) -> Option<Arc<Body>> {
-        let (tree, function) = (declaration.body?, &self.program[id]);
-        self.report.near = declaration.tree.span();
-        let mut checker = Checker::new(&self.program, access, &mut self.report);
-        for (parameter, domain) in declaration.parameters().zip(&function.parameters) {
-            let Some(name) = parameter.name else {
-                let nameless = checker.bind(&Symbol::new("_"), Kind::Any);
-                checker.release(nameless);
-                continue;
-            };
-            if checker.visible.contains_key(name) {
-                let message = format!("two parameters are named `{}`", name.name());
-                checker.report.error(declaration.head, message);
-            }
-            checker.bind(name, Kind::of(domain));
-        }
-        if declaration.class == Class::Rule {
-            return Some(Arc::new(checker.raise(tree, Sort::Rule)));
-        }
-        checker.reserve_for(tree);
-        let term = checker.term(tree);
-        let role = || format!("the value of `{}`", function.name.name());
-        checker.expect(term, &Kind::of(&function.result), role);
-        Some(Arc::new(checker.finish(tree, Part::Term(term))))
+        check_body(&self.program, id, declaration, access, &mut self.report)
     }
 
     /// A function that this draft added.
     pub fn function_mut(&mut self, id: FunctionId) -> &mut Function {
-        let function = &mut self.program.functions[id.index()];
+        let function = self.program.functions.make_mut(id.index());
         Arc::get_mut(function).expect("nothing shares a function before its program is finished")
     }
+}
+
+/// Checks the body or the initialiser of `id`, if it has one.
+pub(super) fn check_body(
+    program: &Program,
+    id: FunctionId,
+    declaration: &Declaration<'_>,
+    access: Access<'_>,
+    report: &mut Report,
+) -> Option<Arc<Body>> {
+    let tree = declaration.body?;
+    let function = &program[id];
+    report.near = declaration.tree.span();
+    let mut checker = Checker::new(program, access, report);
+    for (parameter, domain) in declaration.parameters().zip(&function.parameters) {
+        let Some(name) = parameter.name else {
+            let nameless = checker.bind(&Symbol::new("_"), Kind::Any);
+            checker.release(nameless);
+            continue;
+        };
+        if checker.visible.contains_key(name) {
+            let message = format!("two parameters are named `{}`", name.name());
+            checker.report.error(declaration.head, message);
+        }
+        checker.bind(name, Kind::of(domain));
+    }
+    if declaration.class == Class::Rule {
+        return Some(Arc::new(checker.raise(tree, Sort::Rule)));
+    }
+    checker.reserve_for(tree);
+    let term = checker.term(tree);
+    let role = || format!("the value of `{}`", function.name.name());
+    checker.expect(term, &Kind::of(&function.result), role);
+    Some(Arc::new(checker.finish(tree, Part::Term(term))))
+}
+
+/// A function with the name and the types of `function`.
+fn like(function: &Function, role: Role, declaration: &Tree) -> Arc<Function> {
+    Arc::new(Function {
+        name: function.name.clone(),
+        parameters: function.parameters.clone(),
+        result: function.result.clone(),
+        role,
+        declaration: declaration.clone(),
+    })
 }
 
 pub(super) fn already_declared(name: &Symbol) -> String {
@@ -231,7 +280,7 @@ fn role_of(class: Class, body: Arc<Body>) -> Role {
         Class::Controlled => Role::Controlled(Initial::Computed { body, per_location: false }),
         Class::Monitored => Role::Monitored(Initial::Computed { body, per_location: false }),
         Class::Derived => Role::Derived(body),
-        Class::Rule => Role::Rule(body),
+        Class::Rule => Role::Rule(RuleBody::new(body)),
         Class::Const => Role::Static(body),
         Class::Extern => Role::Extern,
         Class::Invariant => Role::Invariant(body),

@@ -12,7 +12,7 @@ use super::declaration::{Class, Declaration};
 use super::draft::{Draft, already_declared};
 use super::layout::{Parts, all, binder, malformed};
 use super::report::Report;
-use crate::{Collection, Function, FunctionId, Initial, Kind, Program, Role, Statics, Type};
+use crate::{Collection, Function, FunctionId, Initial, Kind, Names, Program, Role, Statics, Type};
 
 pub(super) fn raise(
     name: Option<Symbol>,
@@ -53,10 +53,17 @@ pub(super) fn raise(
         role: Role::Controlled(Initial::Uniform(pgm.clone().into())),
         declaration: declaration_of_pgm(),
     };
-    let names = Arc::new(HashMap::from([(own.name.clone(), FunctionId::PGM)]));
-    let functions = vec![Arc::new(own)];
-    let mut draft =
-        Draft::new(Program { pgm, statics: Arc::new(statics), functions, names }, report);
+    let mut names = Names::default();
+    names.insert(own.name.clone(), FunctionId::PGM);
+    let program = Program {
+        pgm,
+        statics: Arc::new(statics),
+        functions: [Arc::new(own)].into_iter().collect(),
+        names: Arc::new(names),
+        declared: Arc::default(),
+        arities: 0,
+    };
+    let mut draft = Draft::new(program, report);
     match declarations.iter().position(|declaration| declaration.is_rule("main")) {
         Some(main) => declarations[..=main].rotate_right(1),
         None => {

@@ -8,6 +8,7 @@ mod background;
 mod checker;
 mod constants;
 mod declaration;
+mod deferred;
 mod draft;
 mod guard;
 pub(crate) mod layout;
@@ -24,6 +25,7 @@ use rasm_syntax::{Diagnostic, Limits, Symbol, Tree};
 
 use self::checker::{Access, Checker, Sort};
 pub(crate) use self::declaration::{Class, Declaration};
+pub use self::deferred::RuleBody;
 pub(crate) use self::guard::has_bindings;
 pub use self::names::is_background;
 use self::report::Report;

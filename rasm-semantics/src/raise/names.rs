@@ -66,7 +66,10 @@ pub(super) fn describe(role: &Role) -> &'static str {
 
 impl Checker<'_, '_> {
     pub fn resolve(&self, name: &Symbol) -> Meaning {
-        if let Some(&variable) = self.visible.get(name) {
+        // No declaration or variable has the name of an operator.
+        if name.as_str().is_some_and(|text| matches!(text, "+" | "-" | "*" | "=" | "<" | ">")) {
+            Meaning::Undeclared
+        } else if let Some(&variable) = self.visible.get(name) {
             Meaning::Variable(variable)
         } else if let Some(function) = self.program.find_equivalent(name) {
             Meaning::Function(function)

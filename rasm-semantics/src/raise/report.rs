@@ -81,6 +81,11 @@ impl Report {
         self.effort.is_some()
     }
 
+    /// What is left to [`spend`](Self::spend).
+    pub fn effort_left(&self) -> u64 {
+        self.effort.unwrap_or(0)
+    }
+
     /// Refuses a tree that has more than `size` nodes, or that nests too deeply. Its diagnostic
     /// holds no tree, which would be too large to print.
     pub fn measure(&mut self, tree: &Tree, size: u64) -> Result<(), Vec<Diagnostic>> {

@@ -24,11 +24,12 @@ pub(super) fn raise(
     let (signature, rule) = halves(pgm).map_err(refuse)?;
 
     // Declarations that kept their place need no look. The others are matched by name.
+    let [removed, added] = signature.changed_children(old_signature);
     let mut displaced: HashMap<&Symbol, &Tree> =
-        moved(old_signature, signature).filter_map(|tree| Some((name_of(tree)?, tree))).collect();
+        removed.iter().filter_map(|&tree| Some((name_of(tree)?, tree))).collect();
     let mut draft = Draft::new(Program { pgm: pgm.clone(), ..old.clone() }, report);
     let mut changed = Vec::new();
-    for tree in moved(signature, old_signature) {
+    for tree in added {
         draft.report.near = tree.span();
         let before = name_of(tree).and_then(|name| displaced.remove(name));
         if before == Some(tree) {
@@ -48,7 +49,7 @@ pub(super) fn raise(
         }
     }
     if !displaced.is_empty() {
-        for tree in old_signature {
+        for tree in removed {
             let Some(name) = name_of(tree).filter(|name| displaced.contains_key(name)) else {
                 continue;
             };
@@ -65,16 +66,11 @@ pub(super) fn raise(
     draft.finish(&changed)
 }
 
-/// The declarations of the signature, and the rule.
-fn halves(pgm: &Tree) -> Parts<'_, (&[Tree], &Tree)> {
+/// The signature and the rule.
+fn halves(pgm: &Tree) -> Parts<'_, (&Tree, &Tree)> {
     let [signature, rule] = all_in(Label::Pgm, pgm)? else { return Err(pgm) };
-    Ok((all_in(Label::Signature, signature)?, rule))
-}
-
-/// The declarations of `signature` that `other` does not have in the same place.
-fn moved<'t>(signature: &'t [Tree], other: &'t [Tree]) -> impl Iterator<Item = &'t Tree> {
-    let places = signature.iter().enumerate();
-    places.filter(|&(index, tree)| other.get(index) != Some(tree)).map(|(_, tree)| tree)
+    let is_signature = signature.form() == Some(Label::Signature) && signature.value().is_undef();
+    if is_signature { Ok((signature, rule)) } else { Err(signature) }
 }
 
 fn name_of(declaration: &Tree) -> Option<&Symbol> {

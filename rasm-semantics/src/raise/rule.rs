@@ -5,7 +5,7 @@ use rasm_syntax::{Label, Symbol, Tree, deeper};
 use super::checker::{Checker, conversion};
 use super::layout::{Parts, all, all_in, exactly, malformed, one_in, symbol_in, variable_in};
 use super::names::Meaning;
-use crate::{Kind, Operator, Role, Rule, RuleForm, RuleId, Target, TermForm, TermId};
+use crate::{Kind, Operator, Role, Rule, RuleForm, RuleId, Target, TermForm, Terms};
 
 /// What takes the place of a rule that was reported.
 const REFUSED: RuleForm = RuleForm::Par(Vec::new());
@@ -90,7 +90,7 @@ impl Checker<'_, '_> {
         })
     }
 
-    fn call(&mut self, name: &Symbol, head: &Tree, arguments: Vec<TermId>, at: &Tree) -> RuleForm {
+    fn call(&mut self, name: &Symbol, head: &Tree, arguments: Terms, at: &Tree) -> RuleForm {
         if let Meaning::Function(rule) = self.resolve(name)
             && matches!(self.program[rule].role, Role::Rule(_))
         {
@@ -176,7 +176,7 @@ impl Checker<'_, '_> {
                     let message = format!("only a node or a symbol names a location, not `{kind}`");
                     self.report.advise(&source, message, conversion(kind, &Kind::Node, &source));
                 }
-                Ok(Some(Target::Raised(raised, Vec::new())))
+                Ok(Some(Target::Raised(raised, Terms::new())))
             }
             Some(Label::Raise) => {
                 let name = self.raised_name(one_in(Label::Raise, head)?);
@@ -194,7 +194,7 @@ impl Checker<'_, '_> {
         &mut self,
         name: &Symbol,
         head: &Tree,
-        arguments: Vec<TermId>,
+        arguments: Terms,
         whole: &Tree,
     ) -> Option<Target> {
         let help = match self.resolve(name) {

@@ -7,7 +7,7 @@ use super::layout::{
     Parts, all, exactly, malformed, number_in, one_in, own_splices, symbol_in, variable_in,
 };
 use super::names::Meaning;
-use crate::{Builtin, Collection, Kind, TermForm, TermId};
+use crate::{Builtin, Collection, Kind, TermForm, TermId, Terms};
 
 /// A term before it has its number.
 type Checked = (TermForm, Kind);
@@ -26,8 +26,10 @@ impl Checker<'_, '_> {
         self.push_term(form, kind, tree)
     }
 
-    pub fn terms(&mut self, trees: &[Tree]) -> Vec<TermId> {
-        trees.iter().map(|tree| self.term(tree)).collect()
+    pub fn terms(&mut self, trees: &[Tree]) -> Terms {
+        let mut terms = Terms::new();
+        trees.iter().for_each(|tree| terms.push(self.term(tree)));
+        terms
     }
 
     pub fn condition(&mut self, tree: &Tree) -> TermId {
@@ -159,7 +161,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn background_application(&mut self, builtin: Builtin, arguments: Vec<TermId>) -> Checked {
+    fn background_application(&mut self, builtin: Builtin, arguments: Terms) -> Checked {
         let (builtin, kind) = self.apply_builtin(builtin, None, &arguments);
         // Two functions merge with their argument, which is the last term so far.
         let merges = |argument: &mut crate::Term| match (builtin, &argument.form) {
@@ -220,7 +222,7 @@ impl Checker<'_, '_> {
             (Some(Label::Term | Label::Rule), [_]) | (Some(Label::Func), [_, ..]) => {}
             _ => return Err(template),
         }
-        let mut splices = Vec::new();
+        let mut splices = Terms::new();
         for splice in own_splices(template) {
             match exactly(splice) {
                 Ok([term]) => splices.push(self.term(term)),

@@ -56,7 +56,7 @@ fn a_rewrite_shares_all_that_it_leaves_alone() {
     let old = machine.program.clone();
     machine.run(1).unwrap();
     let new = &machine.program;
-    let pairs = old.functions.iter().zip(&new.functions);
+    let pairs = old.functions.iter().zip(new.functions.iter());
     let changed: Vec<_> = pairs.filter(|(old, new)| !Arc::ptr_eq(old, new)).collect();
     assert!(
         matches!(changed[..], [(old, new)] if old.name == "r500".into() && new.name == old.name)

@@ -19,12 +19,12 @@ impl Tree {
 
     /// This tree with `hedge` before its children. A leaf with a value can have none.
     pub fn left_extend(&self, hedge: impl IntoIterator<Item = Tree>) -> Option<Self> {
-        self.with_children(hedge.into_iter().chain(self.children().iter().cloned()))
+        self.with_more_children(hedge.into_iter().collect(), Vec::new())
     }
 
     /// This tree with `hedge` after its children. A leaf with a value can have none.
     pub fn right_extend(&self, hedge: impl IntoIterator<Item = Tree>) -> Option<Self> {
-        self.with_children(self.children().iter().cloned().chain(hedge))
+        self.with_more_children(Vec::new(), hedge.into_iter().collect())
     }
 
     /// This context with `hedge` in place of its `xi`. The trivial context takes exactly one tree.
@@ -84,7 +84,7 @@ impl Tree {
 
     /// The subtree at `path`, which gives the child to take at each level.
     pub fn get(&self, path: &[usize]) -> Option<&Tree> {
-        path.iter().try_fold(self, |tree, &index| tree.children().get(index))
+        path.iter().try_fold(self, |tree, &index| tree.child(index))
     }
 
     /// This tree with `subtree` at `path`. All that is off the path stays shared.
@@ -92,9 +92,13 @@ impl Tree {
         let mut above = Vec::with_capacity(path.len());
         path.iter().try_fold(self, |tree, &index| {
             above.push((tree, index));
-            tree.children().get(index)
+            tree.child(index)
         })?;
-        Some(above.iter().rfold(subtree, |new, &(tree, index)| tree.with_hedge_at(index, [new])))
+        Some(
+            above
+                .iter()
+                .rfold(subtree, |new, &(tree, index)| tree.with_children_at([(index, new)])),
+        )
     }
 
     /// The subtrees below the root, in document order.
@@ -107,11 +111,11 @@ impl Tree {
         })
     }
 
-    fn with_children(&self, mut children: impl Iterator<Item = Tree>) -> Option<Self> {
+    fn with_more_children(&self, before: Vec<Tree>, after: Vec<Tree>) -> Option<Self> {
         if self.value().is_undef() {
-            Some(Self::new(self.label().clone(), children))
+            Some(self.extended(before, after))
         } else {
-            children.next().is_none().then(|| self.clone())
+            (before.is_empty() && after.is_empty()).then(|| self.clone())
         }
     }
 

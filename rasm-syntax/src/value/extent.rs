@@ -87,6 +87,10 @@ impl Extent {
         }
     }
 
+    pub(super) fn has_saturated(self) -> bool {
+        self.size == u64::MAX || self.grains == u32::MAX
+    }
+
     /// This extent with the memory of `other`, which is no part of the value.
     pub(super) fn holding(self, other: Self) -> Self {
         Self { grains: self.grains.saturating_add(other.grains), ..self }

@@ -3,6 +3,7 @@
 mod algebra;
 mod cache;
 mod census;
+mod children;
 mod convert;
 mod display;
 mod extent;

@@ -71,14 +71,14 @@ impl Node {
 
     /// The child at `index`, from 0.
     pub fn child(&self, index: usize) -> Option<Node> {
-        let subtree = self.subtree().children().get(index)?.clone();
+        let subtree = self.subtree().child(index)?.clone();
         let (origin, above) = (self.0.origin.clone(), Some((self.clone(), index)));
         Some(Self(Arc::new(Contents { origin, subtree, above })))
     }
 
     /// The children from left to right.
     pub fn children(&self) -> impl DoubleEndedIterator<Item = Node> {
-        (0..self.subtree().children().len()).filter_map(|index| self.child(index))
+        (0..self.subtree().child_count()).filter_map(|index| self.child(index))
     }
 
     /// The next sibling.

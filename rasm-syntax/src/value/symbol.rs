@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -11,10 +12,10 @@ use crate::Label;
 /// A name as a value (`#name`), or an element of the reserve (`#_1`).
 ///
 /// Symbols are counted, not interned, so a machine that makes and discards them does not grow.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Symbol(Form);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 enum Form {
     Label(Label),
     Name(Text),
@@ -103,6 +104,17 @@ impl From<Label> for Symbol {
 impl From<&str> for Symbol {
     fn from(name: &str) -> Self {
         Self::new(name)
+    }
+}
+
+impl Hash for Symbol {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Form::Label(label) => state.write_u8(*label as u8),
+            Form::Name(text) => state.write(text.as_bytes()),
+            Form::Reserve(number) => state.write_u64(*number),
+        }
     }
 }
 

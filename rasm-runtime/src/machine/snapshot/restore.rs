@@ -87,7 +87,7 @@ impl Machine {
         // The saved trees have no places, so a fault must not name those of equal ones from before.
         self.frame.session.forget_raised_trees();
         self.steps = image.steps;
-        self.index_generators(&[]);
+        self.index_generators(None);
         self.engines.program_changed();
         Ok(())
     }

@@ -263,7 +263,7 @@ fn agree(one: &Program, other: &Program) -> bool {
         _ => a.declaration == b.declaration,
     };
     one.statics.source == other.statics.source
-        && one.functions.iter().zip(&other.functions).all(is_same)
+        && one.functions.iter().zip(other.functions.iter()).all(is_same)
 }
 
 /// A bug in a compiler must not take the host down: the interpreter can still take the step.

@@ -1,7 +1,7 @@
 //! The compilations of one machine, on its own thread or in the background.
 
-use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::sync::mpsc::{Receiver, TryRecvError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{mem, process};
 
@@ -12,15 +12,27 @@ use rasm_semantics::Program;
 use super::compiled::Effort;
 use super::{Compiled, cache};
 use crate::Stats;
+use crate::native::background;
 use crate::store::Store;
 
 type Made = Result<(Arc<Compiled>, Effort), String>;
 
 /// A compilation on another thread.
 struct Pending {
-    thread: JoinHandle<Made>,
+    /// The lock is there because a machine is `Sync`, and a receiver is not.
+    outcome: Mutex<Receiver<Made>>,
     /// The process that has that thread. The child of a `fork` would wait for it in vain.
     process: u32,
+}
+
+impl Pending {
+    fn outcome(&mut self) -> Option<Made> {
+        match self.outcome.get_mut().ok()?.try_recv() {
+            Ok(made) => Some(made),
+            Err(TryRecvError::Empty) => None,
+            Err(TryRecvError::Disconnected) => Some(Err("the compiler's thread panicked".into())),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -57,7 +69,7 @@ impl Compiler {
         self.accept(make(program, store.schema(), options, self.last.as_deref()), stats)
     }
 
-    /// The code of `program` if a thread has finished it. One is started if none is at work.
+    /// The code of `program` if the background has finished it. It is asked to, unless it is at work.
     pub(in crate::native) fn poll(
         &mut self,
         program: &Arc<Program>,
@@ -66,11 +78,8 @@ impl Compiler {
         stats: &mut Stats,
     ) -> Result<Option<Arc<Compiled>>, String> {
         mem::forget(self.pending.take_if(|pending| pending.process != process::id()));
-        if let Some(finished) = self.pending.take_if(|pending| pending.thread.is_finished()) {
-            let made = finished
-                .thread
-                .join()
-                .unwrap_or_else(|_| Err("the compiler's thread panicked".into()));
+        if let Some(made) = self.pending.as_mut().and_then(Pending::outcome) {
+            self.pending = None;
             // The machine may have gone on to another program, for which this is still of use.
             return Ok(
                 Some(self.accept(made, stats)?).filter(|code| code.is_for(program, store, options))
@@ -80,13 +89,12 @@ impl Compiler {
             let own = program.clone();
             let schema = store.schema();
             let last = self.last.clone();
-            match thread::Builder::new()
-                .name("rasm-jit".into())
-                .spawn(move || make(&own, schema, options, last.as_deref()))
-            {
-                Ok(thread) => self.pending = Some(Pending { thread, process: process::id() }),
-                Err(_) => return self.compile(program, store, options, stats).map(Some),
-            }
+            let Some(outcome) =
+                background::run(move || make(&own, schema, options, last.as_deref()))
+            else {
+                return self.compile(program, store, options, stats).map(Some);
+            };
+            self.pending = Some(Pending { outcome: Mutex::new(outcome), process: process::id() });
         }
         Ok(None)
     }

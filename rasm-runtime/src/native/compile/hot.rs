@@ -21,6 +21,9 @@ pub(in crate::native) struct HotTrees {
     program: Option<Arc<Program>>,
     /// By the address of the body, which stays unique while the entry has a weak reference.
     trees: HashMap<usize, Counted>,
+    /// The address of the tree that was raised last, and how many more uses leave it cold. These
+    /// have been added to its count already, and are taken off again when another tree comes.
+    last: (usize, u32),
     pub(in crate::native) compilations: u64,
 }
 
@@ -41,6 +44,7 @@ impl HotTrees {
 }
 
 /// Counts a use of `body`, and gives its code with its constants if it has become hot.
+#[inline]
 pub(in crate::native) fn hot_code(
     tables: &Tables,
     heap: &mut Heap,
@@ -48,7 +52,31 @@ pub(in crate::native) fn hot_code(
     body: &Arc<Body>,
     parameters: usize,
 ) -> Option<(Arc<Compiled>, Vec<i64>)> {
+    // A loop mostly raises the same tree again.
+    if let (address, cold_uses @ 1..) = &mut frame.hot.last
+        && *address == Arc::as_ptr(body).addr()
+    {
+        *cold_uses -= 1;
+        return None;
+    }
+    count_use(tables, heap, frame, body, parameters)
+}
+
+#[inline(never)]
+fn count_use(
+    tables: &Tables,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    body: &Arc<Body>,
+    parameters: usize,
+) -> Option<(Arc<Compiled>, Vec<i64>)> {
     let Frame { hot, program, options, session, .. } = frame;
+    let (last, unused) = std::mem::take(&mut hot.last);
+    if unused > 0
+        && let Some(counted) = hot.trees.get_mut(&last)
+    {
+        counted.uses -= unused;
+    }
     if hot.trees.len() > MOST_TREES
         || !hot.program.as_ref().is_some_and(|own| Arc::ptr_eq(own, program))
     {
@@ -69,6 +97,10 @@ pub(in crate::native) fn hot_code(
         counted.code =
             Compiled::of_raised(program, schema, *options, body, parameters).ok().map(Arc::new);
         hot.compilations += u64::from(counted.code.is_some() && !options.is_portable);
+    }
+    if counted.code.is_none() && counted.uses < HOT && !options.eager {
+        hot.last = (Arc::as_ptr(body).addr(), HOT - 1 - counted.uses);
+        counted.uses = HOT - 1;
     }
     let code = counted.code.clone().filter(|code| code.needs().is_within(&session.meter.limits))?;
     let constants = counted
