@@ -114,6 +114,7 @@ macro_rules! with_workloads {
             }
             Everyday {
                 ACCESS: Access = "workloads/everyday/access.rasm",
+                ADAPTIVE: Adaptive = "workloads/everyday/adaptive.rasm",
                 ALLOCATOR: Allocator = "workloads/everyday/allocator.rasm",
                 ASSEMBLY: Assembly = "workloads/everyday/assembly.rasm",
                 BALLOTS: Ballots = "workloads/everyday/ballots.rasm",
@@ -125,10 +126,12 @@ macro_rules! with_workloads {
                 DEPTH_FIRST: DepthFirst = "workloads/everyday/depth_first.rasm",
                 DIJKSTRA: Dijkstra = "workloads/everyday/dijkstra.rasm",
                 ELECTION: Election = "workloads/everyday/election.rasm",
+                ESCAPE: Escape = "workloads/everyday/escape.rasm",
                 EVENTS: Events = "workloads/everyday/events.rasm",
                 EVOLVE: Evolve = "workloads/everyday/evolve.rasm",
                 GOSSIP: Gossip = "workloads/everyday/gossip.rasm",
                 HEAP: Heap = "workloads/everyday/heap.rasm",
+                KNAPSACK: Knapsack = "workloads/everyday/knapsack.rasm",
                 LEXER: Lexer = "workloads/everyday/lexer.rasm",
                 LIMITER: Limiter = "workloads/everyday/limiter.rasm",
                 LIVENESS: Liveness = "workloads/everyday/liveness.rasm",

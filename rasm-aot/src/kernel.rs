@@ -16,32 +16,46 @@ fn lanes(lanes: Lanes) -> Ident {
     format_ident!("k{}", lanes.0)
 }
 
-/// The parts of the arrays that a kernel moves through.
-struct Windows(Vec<Address>);
-
-impl Windows {
-    fn names(&self, address: Address) -> (Ident, Ident) {
-        let number = self.0.iter().position(|&own| own == address).unwrap_or(0);
-        (format_ident!("window{number}"), format_ident!("chunk{number}"))
-    }
+/// The part of an array that a kernel moves through.
+struct Window {
+    address: Address,
+    /// What has to come before the loop.
+    binding: TokenStream,
+    /// The slice.
+    slice: TokenStream,
+    /// The variable for the elements of one round.
+    chunk: Ident,
 }
 
 impl Emitter<'_> {
+    fn window(&self, kernel: &Kernel, address: Address, number: usize) -> Window {
+        let is_written = is_written(kernel, address);
+        let array = self.borrows.slice(address.array, is_written);
+        let first = position(address);
+        let get = if is_written { quote!(get_mut) } else { quote!(get) };
+        let cut = quote!(#array.#get(#first.wrapping_add(from) as usize..)?.#get(..count)?);
+        let area = address.array.area;
+        // Two parts of one array cannot both stay borrowed if either is written.
+        let is_shared = !area.is_constant()
+            && kernel.addresses().any(|other| other != address && other.array.area == area);
+        let name = format_ident!("window{number}");
+        let (binding, slice) = if is_shared {
+            (TokenStream::new(), cut)
+        } else {
+            (quote!(let #name = #cut;), quote!(#name))
+        };
+        Window { address, binding, slice, chunk: format_ident!("chunk{number}") }
+    }
     pub(crate) fn kernel(&self, kernel: &Kernel) -> TokenStream {
-        let mut windows = Windows(Vec::new());
-        kernel.addresses().for_each(|address| {
-            windows.0.extend((!windows.0.contains(&address)).then_some(address))
-        });
-        let cuts = windows.0.iter().map(|&address| {
-            let ((window, _), slice, first) = (
-                windows.names(address),
-                self.borrows.slice(address.array, address.array.area.is_pending()),
-                position(address),
-            );
-            let get = if address.array.area.is_pending() { quote!(get_mut) } else { quote!(get) };
-            quote!(let #window = #slice.#get(#first.wrapping_add(from) as usize..)?.#get(..count)?;)
-        });
-        let (narrow, wide) = (Kernel::SHORTEST as usize, WIDEST / kernel.lane.bytes());
+        let mut windows: Vec<Window> = Vec::new();
+        for address in kernel.addresses() {
+            if !windows.iter().any(|window| window.address == address) {
+                windows.push(self.window(kernel, address, windows.len()));
+            }
+        }
+        let cuts = windows.iter().map(|window| &window.binding);
+        let narrow = Kernel::SHORTEST as usize;
+        let wide = WIDEST / kernel.lane.bytes();
         let known = if let (Operand::Int(from), Operand::Int(to)) = (kernel.from, kernel.to) {
             Some((to - from) as usize)
         } else {
@@ -66,18 +80,19 @@ impl Emitter<'_> {
     }
 }
 
+fn is_written(kernel: &Kernel, address: Address) -> bool {
+    kernel.steps.iter().any(|(step, _)| matches!(step, Step::Store(own, _) if *own == address))
+}
+
 /// Runs the iterations from `done` on, `width` at a time, for as long as there are so many.
-fn rounds(kernel: &Kernel, windows: &Windows, width: usize) -> TokenStream {
+fn rounds(kernel: &Kernel, windows: &[Window], width: usize) -> TokenStream {
     let lane = element_type(kernel.lane);
     let [mut before, mut loads, mut stores, mut after] = [(); 4].map(|()| TokenStream::new());
-    for &address in &windows.0 {
-        let (window, chunk) = windows.names(address);
+    let chunk_of =
+        |address| windows.iter().find(|own| own.address == address).map(|own| &own.chunk);
+    for Window { address, slice: window, chunk, .. } in windows {
         loads.extend(quote!(let mut #chunk = *#window.get(at..)?.first_chunk::<#width>()?;));
-        if kernel
-            .steps
-            .iter()
-            .any(|(step, _)| matches!(step, Step::Store(own, _) if *own == address))
-        {
+        if is_written(kernel, *address) {
             stores.extend(quote!(*#window.get_mut(at..)?.first_chunk_mut::<#width>()? = #chunk;));
         }
     }
@@ -95,11 +110,13 @@ fn rounds(kernel: &Kernel, windows: &Windows, width: usize) -> TokenStream {
                 quote!((#base.wrapping_add(from).wrapping_add(at as i64) as #lane).wrapping_add(lane as #lane))
             }
             Step::Load(address) => {
-                let (_, chunk) = windows.names(address);
+                let chunk = chunk_of(address);
                 if ty == Ty::Int { quote!(#chunk[lane] as #lane) } else { quote!(#chunk[lane]) }
             }
             Step::Store(address, value) => {
-                let ((_, chunk), value, element) = (windows.names(address), of(value), element_type(address.array.element));
+                let chunk = chunk_of(address);
+                let value = of(value);
+                let element = element_type(address.array.element);
                 return quote!(#chunk[lane] = #value as #element;);
             }
             Step::Unary(operation, a) => unary(operation, &of(a), &quote!(#lane)),

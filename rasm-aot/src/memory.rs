@@ -55,7 +55,12 @@ impl Borrows {
         let mut arrays = arrays_of(stmt.walk());
         arrays.retain(|array| array.area.function().is_some());
         arrays.sort_by_key(|array| array.area.function());
-        let is_exclusive = stmt.walk().any(|stmt| matches!(stmt, Stmt::Store(address, _) if matches!(address.array.area, Area::Column(..))));
+        let is_exclusive = stmt.walk().any(|stmt| match stmt {
+            Stmt::Store(Address { array, .. }, _) | Stmt::Copy { to: array, .. } => {
+                matches!(array.area, Area::Column(..))
+            }
+            _ => false,
+        });
         let interrupting = |stmt: &Stmt| match stmt {
             Stmt::Call(callee, ..) if interrupts(callee.access(), is_exclusive) => {
                 Some(callee.effects())
@@ -184,6 +189,13 @@ impl Borrows {
         } else {
             quote!(#element as i64)
         }
+    }
+
+    pub(crate) fn copy(&self, from: Array, to: Array) -> TokenStream {
+        let len = from.len;
+        let from = self.slice(from, false);
+        let to = self.slice(to, true);
+        quote!(*#to.first_chunk_mut::<#len>()? = *#from.first_chunk::<#len>()?;)
     }
 
     pub(crate) fn store(&self, address: Address, value: Operand) -> TokenStream {

@@ -42,6 +42,8 @@ pub(crate) fn binary(operation: Binary, ty: Ty, a: &TokenStream, b: &TokenStream
         (Binary::CheckedMultiply, _) => checked(quote!(checked_mul)),
         (Binary::Divide, _) => quote!((#a as u64 / #b as u64) as i64),
         (Binary::Remainder, _) => quote!((#a as u64 % #b as u64) as i64),
+        (Binary::FloorDivide, _) => quote!(math::floor_divide(#a, #b)),
+        (Binary::FloorRemainder, _) => quote!(math::floor_remainder(#a, #b)),
         (Binary::SignedDivide, _) => checked(quote!(checked_div)),
         (Binary::Min, _) => quote!(#a.min(#b)),
         (Binary::Max, _) => quote!(#a.max(#b)),

@@ -96,7 +96,7 @@ impl Emitter<'_> {
                 quote!(#name = #value;)
             }
             Stmt::Store(address, value) => self.borrows.store(*address, *value),
-
+            Stmt::Copy { from, to } => self.borrows.copy(*from, *to),
             Stmt::Rare => quote!(::core::hint::cold_path();),
             Stmt::Check(condition) => {
                 let condition = operand(*condition);

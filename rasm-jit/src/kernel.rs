@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F64X2, I8X16, I64, I64X2};
 use cranelift_codegen::ir::{ConstantData, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::Variable;
 use cranelift_module::Module;
-use rasm_plan::ir::{Address, Binary, Kernel, Lanes, Operand, Step, Ty, Unary};
+use rasm_plan::ir::{Address, Array, Binary, Kernel, Lanes, Operand, Step, Ty, Unary};
 use rasm_plan::layout::Element;
 
 use crate::routine::{Translator, integer_type};
@@ -71,6 +71,19 @@ impl Translator<'_> {
             .iter()
             .zip(prepared)
             .for_each(|(&(step, ty), prepared)| self.conclude(kernel.lane, step, ty, prepared));
+    }
+
+    /// Copies a short array. Its last piece may overlap the one before it.
+    pub(crate) fn copy(&mut self, from: Array, to: Array) {
+        let bytes = from.len * from.element.bytes();
+        let width = VECTOR_BYTES.min(1 << bytes.ilog2());
+        let piece = if width == VECTOR_BYTES { I64X2 } else { integer_type(width) };
+        let [(from, _), (to, _)] = [from, to].map(|array| self.pointer(array.at(Operand::ZERO)));
+        for start in (0..bytes).step_by(width) {
+            let offset = start.min(bytes - width) as i32;
+            let value = self.b.ins().load(piece, UNALIGNED, from, offset);
+            self.b.ins().store(UNALIGNED, value, to, offset);
+        }
     }
 
     fn splat(&mut self, lane: Element, operand: Operand) -> Value {

@@ -95,8 +95,9 @@ impl Translator<'_> {
             Binary::Multiply => return ins.imul(a, b),
             Binary::MultiplyHigh => return ins.umulhi(a, b),
             Binary::ShiftRightUnsigned => return ins.ushr(a, b),
-            Binary::Divide => return ins.udiv(a, b),
-            Binary::Remainder => return ins.urem(a, b),
+            Binary::Divide | Binary::Remainder | Binary::FloorDivide | Binary::FloorRemainder => {
+                unreachable!("no vector is divided, and scalars are in `divided`")
+            }
             Binary::SignedDivide => return ins.sdiv(a, b),
             Binary::Min => return if is_signed { ins.smin(a, b) } else { ins.umin(a, b) },
             Binary::Max => return if is_signed { ins.smax(a, b) } else { ins.umax(a, b) },
@@ -110,7 +111,7 @@ impl Translator<'_> {
             Binary::Less => return ins.icmp(ordered(IntCC::SignedLessThan), a, b),
             Binary::LessOrEqual => return ins.icmp(ordered(IntCC::SignedLessThanOrEqual), a, b),
         };
-        self.stop_if(overflows);
+        self.note_overflow(overflows);
         result
     }
 
@@ -149,6 +150,40 @@ impl Translator<'_> {
         };
         self.stop_if(overflows);
         self.b.ins().iadd_imm_s(a, addend)
+    }
+
+    /// The quotient or the remainder by a positive `b`. For a negative `a`, `a div b` is
+    /// `!(!a div b)`, so one unsigned division serves both signs.
+    pub(crate) fn divided(&mut self, operation: Binary, a: Operand, b: Operand) -> Value {
+        let a = self.operand(a);
+        let quotient = if matches!(operation, Binary::FloorDivide | Binary::FloorRemainder) {
+            let sign = self.b.ins().sshr_imm_s(a, 63);
+            let magnitude = self.b.ins().bxor(a, sign);
+            let quotient = self.quotient(magnitude, b);
+            self.b.ins().bxor(quotient, sign)
+        } else {
+            self.quotient(a, b)
+        };
+        if matches!(operation, Binary::Divide | Binary::FloorDivide) {
+            return quotient;
+        }
+        let b = self.operand(b);
+        let whole = self.b.ins().imul(quotient, b);
+        self.b.ins().isub(a, whole)
+    }
+
+    /// The dividend has only 63 bits. So for a constant divisor, a reciprocal of 64 bits that is
+    /// rounded up is exact enough, which spares the correction that Cranelift would make.
+    fn quotient(&mut self, dividend: Value, divisor: Operand) -> Value {
+        let Operand::Int(divisor @ 3..) = divisor else {
+            let divisor = self.operand(divisor);
+            return self.b.ins().udiv(dividend, divisor);
+        };
+        let places = (divisor - 1).ilog2();
+        let reciprocal = (1_u128 << (64 + places)).div_ceil(divisor as u128);
+        let reciprocal = self.operand(Operand::Int(reciprocal as i64));
+        let high = self.b.ins().umulhi(dividend, reciprocal);
+        self.b.ins().ushr_imm_s(high, i64::from(places))
     }
 
     fn on_floats(&mut self, operation: Binary, a: Value, b: Value) -> Value {

@@ -12,7 +12,9 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
-use rasm_plan::ir::{Address, Area, Binary, Block, Expr, Loop, Operand, Routine, Stmt, Ty};
+use rasm_plan::ir::{
+    Address, Area, Binary, Block, Expr, Linkage, Loop, Operand, Register, Routine, Stmt, Ty,
+};
 use rasm_syntax::deeper;
 
 use crate::bounds::Bounds;
@@ -38,6 +40,9 @@ pub(crate) struct Translator<'a> {
     regs: Vec<Option<Value>>,
     /// What the registers that have been defined by a comparison compare.
     comparisons: HashMap<Operand, Expr>,
+    /// The constant doubles of each block. Cranelift makes one instruction of a choice of the lesser
+    /// of two doubles only if it has the very values that were compared.
+    doubles: HashMap<(Option<ir::Block>, u64), Value>,
     pub(crate) target: Target<'a>,
     pub(crate) context: Value,
     /// The addresses of the registers and of the scalars, which nearly all code uses again and again.
@@ -50,6 +55,9 @@ pub(crate) struct Translator<'a> {
     /// Whether this point is in a block that seldom runs.
     is_cold: bool,
     stop: ir::Block,
+    /// Whether an operation has overflowed since the last branch on that. Cranelift tests such a flag
+    /// in a register anyway, so several are joined for one branch, which saves it blocks to compile.
+    overflow: Option<Value>,
     /// Where the innermost loop goes on.
     exit: Option<ir::Block>,
     /// The stack slot for the arguments of helpers.
@@ -64,7 +72,7 @@ pub fn is_leaf(routine: &Routine) -> bool {
     routine.body.walk().all(|stmt| match stmt {
         Stmt::Let(_, Expr::Load(address)) | Stmt::Store(address, _) => is_at_hand(address),
         Stmt::Let(_, Expr::Find(..) | Expr::Length(_) | Expr::Element(..)) => false,
-        Stmt::Call(..) | Stmt::Kernel(_) => false,
+        Stmt::Call(..) | Stmt::Kernel(_) | Stmt::Copy { .. } => false,
         Stmt::Let(_, Expr::Get(_) | Expr::Unary(..) | Expr::Binary(..) | Expr::Select(..))
         | Stmt::Let(_, Expr::Math(..) | Expr::StackAddress)
         | Stmt::Set(..)
@@ -75,6 +83,35 @@ pub fn is_leaf(routine: &Routine) -> bool {
         | Stmt::Return(_)
         | Stmt::Rare => true,
     })
+}
+
+/// Whether `routine` has a loop, other than the one that takes steps.
+pub(crate) fn has_loop_within_step(routine: &Routine) -> bool {
+    let mut loops =
+        routine.body.walk().filter(|stmt| matches!(stmt, Stmt::For(_) | Stmt::Kernel(_)));
+    loops.nth(usize::from(routine.linkage == Linkage::Steps)).is_some()
+}
+
+/// Whether `stmt` does no harm if a check before it has failed.
+fn is_harmless(stmt: &Stmt) -> bool {
+    match *stmt {
+        Stmt::Let(_, Expr::Binary(operation, _, divisor))
+            if operation.divides_by_positive() || operation == Binary::SignedDivide =>
+        {
+            matches!(divisor, Operand::Int(1..) | Operand::Float(_))
+        }
+        Stmt::Let(_, Expr::Get(_) | Expr::Unary(..) | Expr::Binary(..) | Expr::Select(..)) => true,
+        Stmt::Let(_, Expr::Load(address)) => {
+            address.array.area == Area::Words && address.index == Operand::ZERO
+        }
+        Stmt::Store(Address { array, index, offset }, _) => {
+            array.area == Area::Registers
+                && index == Operand::ZERO
+                && offset >= Register::NEXT_VALUES as i64
+        }
+        Stmt::Set(..) | Stmt::Check(_) => true,
+        _ => false,
+    }
 }
 
 pub(crate) fn signature(convention: CallConv, parameters: usize) -> Signature {
@@ -117,6 +154,7 @@ pub(crate) fn translate(
         regs,
         target: Target { module: target.module, slots: target.slots, ..target },
         comparisons: HashMap::new(),
+        doubles: HashMap::new(),
         is_cold: false,
         bases: HashMap::new(),
         found: Vec::new(),
@@ -125,6 +163,7 @@ pub(crate) fn translate(
         words,
         stop,
         exit: None,
+        overflow: None,
         arguments,
     };
     this.block(&routine.body);
@@ -158,6 +197,9 @@ impl Translator<'_> {
         let mut rest = &block.0[..];
         while let [stmt, after @ ..] = rest {
             let Some(bounds) = Bounds::checked_by(rest) else {
+                if !is_harmless(stmt) {
+                    self.stop_on_overflow();
+                }
                 self.statement(stmt);
                 rest = after;
                 continue;
@@ -168,6 +210,7 @@ impl Translator<'_> {
             [&rest[0], &rest[2]].into_iter().for_each(|comparison| self.statement(comparison));
             rest = &rest[4..];
         }
+        self.stop_on_overflow();
         self.found.truncate(found_before);
     }
 
@@ -184,6 +227,7 @@ impl Translator<'_> {
                 self.b.def_var(self.vars[var.index()], value);
             }
             Stmt::Store(address, value) => self.store(*address, *value),
+            Stmt::Copy { from, to } => self.copy(*from, *to),
             Stmt::Rare => {}
             Stmt::Check(condition) => {
                 let condition = self.operand(*condition);
@@ -242,6 +286,24 @@ impl Translator<'_> {
         let next = self.b.create_block();
         self.b.ins().brif(condition, next, &[], self.stop, &[]);
         self.enter(next);
+    }
+
+    /// Stops if `overflows`, at the latest before the next statement that is not harmless.
+    pub(crate) fn note_overflow(&mut self, overflows: Value) {
+        self.overflow = Some(match self.overflow {
+            Some(earlier) => self.b.ins().bor(earlier, overflows),
+            None => overflows,
+        });
+    }
+
+    fn has_noted_overflow(&self) -> bool {
+        self.overflow.is_some()
+    }
+
+    fn stop_on_overflow(&mut self) {
+        if let Some(overflows) = self.overflow.take() {
+            self.stop_if(overflows);
+        }
     }
 
     pub(crate) fn stop_if(&mut self, condition: Value) {
@@ -312,7 +374,11 @@ impl Translator<'_> {
             }
             Operand::Bool(truth) => self.b.ins().iconst(I8, i64::from(truth)),
             Operand::Int(number) => self.b.ins().iconst(I64, number),
-            Operand::Float(bits) => self.b.ins().f64const(ir::immediates::Ieee64::with_bits(bits)),
+            Operand::Float(bits) => {
+                let key = (self.b.current_block(), bits);
+                let define = || self.b.ins().f64const(ir::immediates::Ieee64::with_bits(bits));
+                *self.doubles.entry(key).or_insert_with(define)
+            }
         }
     }
 
@@ -331,13 +397,21 @@ impl Translator<'_> {
             Expr::Binary(Binary::And, a, b) if let Some(bounds) = self.bounds_of(a, b) => {
                 self.is_within(bounds)
             }
-            Expr::Binary(Binary::CheckedAdd, a, Operand::Int(addend)) => {
+            Expr::Binary(Binary::CheckedAdd, a, Operand::Int(addend))
+                if !self.has_noted_overflow() =>
+            {
                 self.checked_add_constant(a, addend)
             }
             Expr::Binary(Binary::CheckedSubtract, a, Operand::Int(number))
-                if let Some(addend) = number.checked_neg() =>
+                if let Some(addend) = number.checked_neg()
+                    && !self.has_noted_overflow() =>
             {
                 self.checked_add_constant(a, addend)
+            }
+            Expr::Binary(operation, a, b)
+                if operation.divides_by_positive() && a.ty(&self.routine.regs) == Ty::Int =>
+            {
+                self.divided(operation, a, b)
             }
             Expr::Binary(operation, a, b) => {
                 let [a, b] = [a, b].map(|operand| self.operand(operand));

@@ -99,6 +99,7 @@ impl Display for Described<'_> {
             }
         }
         f.write_str(if note.is_peeled { "; borders peeled" } else { "" })?;
+        f.write_str(if note.is_interchanged { "; moved outside the loop around it" } else { "" })?;
         f.write_str(if note.is_spread { "; on threads if that pays" } else { "" })?;
         match note.vectors {
             Some(Ok(lane)) => write!(f, "; vectorised, with lanes of {} bits", 8 * lane.bytes()),
@@ -129,11 +130,12 @@ impl Display for Obstacle {
 impl Display for Strategy {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         f.write_str(match (self.method, self.may_meet) {
-            (Method::Buffer { is_steady: true }, _) => {
-                "updates go to a second buffer, which is swapped in"
-            }
+            (Method::Buffer { is_steady: true }, _) => "updates go to a second buffer",
             (Method::Buffer { .. }, true) => "shared updates go to accumulators in a copy",
-            (Method::Buffer { .. }, false) => "updates go to a copy, which is swapped in",
+            (Method::Buffer { .. }, false) => "updates go to a copy",
+            (Method::Runs, _) => {
+                "updates go to a second buffer, which is renewed where it was written"
+            }
             (Method::Log, true) if !self.assigns => {
                 "shared updates are accumulated until the commit"
             }

@@ -16,6 +16,8 @@ pub struct Note {
     pub enumeration: Enumeration,
     /// Whether its borders were split off.
     pub is_peeled: bool,
+    /// Whether it has changed places with the loop around it.
+    pub is_interchanged: bool,
     /// Whether it is offered to several threads.
     pub is_spread: bool,
     /// The type of its lanes, or why it has none. Nothing, if no loop was left of it.

@@ -31,6 +31,10 @@ pub enum Pass {
     Edits,
     /// A check comes as early as it can, so that the code after it can rely on it.
     Hoist,
+    /// What is the same in every iteration is evaluated before the loop.
+    Invariants,
+    /// A sum changes places with the loop around it, so that one can become a kernel.
+    Interchange,
 }
 
 /// How a program is compiled.
@@ -53,11 +57,25 @@ pub struct Options {
 
 impl Pass {
     /// Every pass.
-    pub const ALL: [Self; 14] = {
+    pub const ALL: [Self; 16] = {
         use Pass::*;
         [
-            Ranges, Flatten, Inline, Unroll, Peel, Vectorise, Strategies, Tally, Join, Spread,
-            Variables, InPlace, Edits, Hoist,
+            Ranges,
+            Flatten,
+            Inline,
+            Unroll,
+            Peel,
+            Vectorise,
+            Strategies,
+            Tally,
+            Join,
+            Spread,
+            Variables,
+            InPlace,
+            Edits,
+            Hoist,
+            Invariants,
+            Interchange,
         ]
     };
 }

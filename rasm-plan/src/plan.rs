@@ -60,7 +60,7 @@ const LARGEST_PLACED: u64 = 100_000;
 impl<'a> Plan<'a> {
     /// The function whose unit takes the steps: `pgm`, which has no body of its own.
     pub const STEPS: FunctionId = FunctionId::PGM;
-    /// The routine of that unit that stops unless the invariants hold.
+    /// The routine of that unit that stops unless the invariants hold, if there are any.
     pub const INVARIANTS: usize = 1;
     /// Stands for a raised tree where code names the function that a body belongs to.
     pub const RAISED: FunctionId = FunctionId(u32::MAX);
@@ -184,7 +184,10 @@ impl<'a> Plan<'a> {
     pub fn needs<'u>(&self, units: impl IntoIterator<Item = &'u Unit>) -> Needs {
         let functions = || (0..self.strategies.len()).map(FunctionId::new);
         let is_buffered = |&function: &FunctionId| {
-            matches!(self.strategy(function), Some(Strategy { method: Method::Buffer { .. }, .. }))
+            matches!(
+                self.strategy(function),
+                Some(Strategy { method: Method::Buffer { .. } | Method::Runs, .. })
+            )
         };
         let mut needs = Needs {
             buffered: functions().filter(is_buffered).collect(),

@@ -146,3 +146,47 @@ fn only_a_costly_loop_is_offered_to_threads() {
     assert!(is_spread("sin(f(i))"));
     assert!(!is_spread("sum(f(i) * float(j) for j in 0..3)"));
 }
+
+#[test]
+fn a_sum_of_doubles_is_vectorised_across_cells() {
+    let source = |factor: &str| {
+        format!(
+            "controlled a(0..99, 0..99): Float = 1.0
+             rule main = forall i in 0..99, j in 0..99 do a(i, j) := sum(a(i, k) * {factor} for k in 0..99) enddo"
+        )
+    };
+    assert!(note(&source("a(k, j)"), "k").is_interchanged);
+    assert_eq!(note(&source("a(k, j)"), "j").vectors, Some(Ok(Element::I64)));
+    // Across cells, these locations would lie a row apart.
+    assert!(!note(&source("a(j, k)"), "k").is_interchanged);
+}
+
+#[test]
+fn an_index_that_is_shifted_by_state_is_vectorised() {
+    for rule in [
+        "forall w in gap..=2000 do f(w) := max(f(w), f(w - gap) + 3 * gap) enddo",
+        "forall w in 0..=2000 with w >= gap do f(w) := max(f(w), f(w - gap) + 3 * gap) enddo",
+        "forall w in 0..=2000 do f(w) := if w < gap then f(w) else f(w - gap) + 1 endif enddo",
+    ] {
+        let source =
+            format!("controlled f(0..=2000): Int = 0  monitored gap: Int = 0  rule main = {rule}");
+        assert_eq!(note(&source, "w").vectors, Some(Ok(Element::I64)), "{rule}");
+    }
+}
+
+#[test]
+fn a_long_run_of_a_large_array_is_buffered() {
+    let of = |rules: &str| writing("(0..1000, 0..10000): Int = 0", rules).0;
+    assert_eq!(of("forall j in m..10000 do f(m + 1, j) := f(m, j - m) enddo"), Method::Runs);
+    assert_eq!(of("forall j in 0..10000 do f(m + 1, j) := f(m, j) enddo"), Method::Runs);
+    // These would lie in a thousand rows.
+    assert_eq!(of("forall j in m..1000 do f(j * m mod 1000, j) := 1 enddo"), Method::Log);
+    assert_eq!(of("forall i in m..1000 do f(i, m) := 1 enddo"), Method::Log);
+}
+
+#[test]
+fn a_sum_that_does_not_depend_on_a_loop_comes_before_it() {
+    let source = "controlled p(0..99): Float = 1.0  derived total: Float = sum(p(j) for j in 0..99)
+        rule main = forall i in 0..99 do p(i) := p(i) / total enddo";
+    assert_eq!(note(source, "i").vectors, Some(Ok(Element::I64)));
+}

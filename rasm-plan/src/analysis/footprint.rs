@@ -16,6 +16,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::calls::callees;
 use super::place::{Coordinate, constant_of};
+use super::run::updated_in_runs;
 use super::volume::Volume;
 use super::{LARGEST_CLOSED, Locator, Summary};
 
@@ -35,6 +36,10 @@ pub(super) struct WriteSummary {
     pub(super) is_steady: bool,
     pub(super) volume: Volume,
     pub(super) is_in_unknown_loop: bool,
+    /// Whether a loop that may be long updates a [run](super::run) of its locations.
+    pub(super) has_long_run: bool,
+    /// The least volume of a loop that updates it in any other way, if there is one.
+    pub(super) least_scattered: Option<u64>,
 }
 
 /// How a program updates each function that it names in an update.
@@ -58,6 +63,8 @@ struct Places {
     volume: Volume,
 }
 
+/// Logging a shorter run costs less than the calls that a buffer takes.
+const LONG_RUN: u64 = 32;
 /// More places than this are taken to be anywhere.
 const MOST_PLACES: usize = 32;
 
@@ -188,7 +195,7 @@ impl Walk<'_> {
             }),
             RuleForm::Forall(bindings, rule) => {
                 let footprint = self.beside(true, |this| this.rule(body, *rule));
-                self.for_all(body, bindings, footprint)
+                self.for_all(body, bindings, *rule, footprint)
             }
             RuleForm::Let(variable, term, rule) => {
                 let value = Coordinate::of(self.program, body, *term);
@@ -276,7 +283,13 @@ impl Walk<'_> {
         })
     }
 
-    fn for_all(&mut self, body: &Body, bindings: &Bindings, mut footprint: Footprint) -> Footprint {
+    fn for_all(
+        &mut self,
+        body: &Body,
+        bindings: &Bindings,
+        rule: RuleId,
+        mut footprint: Footprint,
+    ) -> Footprint {
         let mut spans: SmallVec<[(VariableId, Coordinate); 4]> = SmallVec::new();
         let mut free: SmallVec<[VariableId; 4]> = bindings.variables.iter().copied().collect();
         let mut counts: SmallVec<[Option<u64>; 4]> = SmallVec::new();
@@ -293,6 +306,7 @@ impl Walk<'_> {
             }
         }
         let count = counts.iter().flatten().fold(1, |all: u64, &count| all.saturating_mul(count));
+        let runs = updated_in_runs(self.program, body, bindings, rule);
         for (&function, places) in &mut footprint {
             let writes = self.writes(function);
             writes.may_meet |= !free.iter().all(|&variable| places.reveal(variable));
@@ -300,6 +314,13 @@ impl Walk<'_> {
             writes.is_in_unknown_loop |= counts.contains(&None);
             places.is_steady &= spans.len() == bindings.clauses.len();
             places.volume = places.volume.times(count);
+            if runs.contains(&function) {
+                writes.has_long_run |= counts.contains(&None) || count >= LONG_RUN;
+            } else {
+                let volume = places.volume.least();
+                writes.least_scattered =
+                    Some(writes.least_scattered.map_or(volume, |own| own.min(volume)));
+            }
         }
         substituted(footprint, |own| {
             let span = spans.iter().find(|(variable, _)| *variable == own).map(|&(_, span)| span);

@@ -6,6 +6,7 @@ mod infer;
 mod join;
 mod location;
 mod place;
+mod run;
 mod slice;
 mod strategy;
 mod summary;

@@ -39,6 +39,8 @@ pub enum Method {
         /// Whether every step writes the same cells, so that nothing needs copying after the first.
         is_steady: bool,
     },
+    /// In such a copy, of which only the runs that the last step wrote are copied anew.
+    Runs,
     /// In the update multiset, which is collapsed as the interpreter's is.
     Multiset(Reason),
 }
@@ -104,6 +106,7 @@ pub(crate) fn strategies(
             _ if !is_contested && is_buffered(layout, writes, sharing, options) => {
                 Method::Buffer { is_steady: writes.is_steady && !writes.may_meet }
             }
+            _ if !is_contested && is_written_in_runs(layout, writes, sharing) => Method::Runs,
             _ => Method::Log,
         };
         let WriteSummary { may_meet, assigns, is_in_sequence, .. } = *writes;
@@ -158,8 +161,7 @@ fn sharing(layout: &Layout, writes: &WriteSummary) -> Sharing {
     }
 }
 
-/// Whether a second buffer serves, and costs less than the log. It cannot tell which cells were
-/// written, and no cell of it can own a collection.
+/// Whether a second buffer serves, and costs less than the log.
 fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing, options: Options) -> bool {
     let (Shape::Dense(_) | Shape::Window(_), Some(cells)) = (&layout.shape, layout.cells()) else {
         return false;
@@ -173,16 +175,33 @@ fn is_buffered(layout: &Layout, writes: &WriteSummary, sharing: Sharing, options
     let is_mostly_single = writes.volume.least() == 1
         && writes.volume.most <= CELLS_PER_UPDATE
         && !writes.is_in_unknown_loop;
-    let needs_marks = writes.may_meet && (writes.assigns || sharing == Sharing::Edits);
     // Only the log can undo a change in place, or tell what a sequence has met.
     let is_sequenced = writes.is_changed_in_place
         || writes.is_in_sequence && (writes.may_meet || !options.runs(Pass::Variables));
     writes.is_in_loop
         && is_worth_copying
         && !is_mostly_single
-        && !needs_marks
         && !is_sequenced
-        && !layout.encoding.has_collection()
+        && needs_no_records(layout, writes, sharing)
+}
+
+/// Whether an array that is too large to copy has loops that write long runs of it, and none that
+/// write a few cells far apart.
+fn is_written_in_runs(layout: &Layout, writes: &WriteSummary, sharing: Sharing) -> bool {
+    let (Shape::Dense(_) | Shape::Window(_), Some(cells)) = (&layout.shape, layout.cells()) else {
+        return false;
+    };
+    let is_dense = |volume: u64| cells as u64 <= volume.saturating_mul(CELLS_PER_UPDATE);
+    writes.has_long_run
+        && writes.least_scattered.is_none_or(is_dense)
+        && !writes.is_in_sequence
+        && needs_no_records(layout, writes, sharing)
+}
+
+/// A buffer cannot tell which cells were written, and no cell of it can own a collection.
+fn needs_no_records(layout: &Layout, writes: &WriteSummary, sharing: Sharing) -> bool {
+    let needs_marks = writes.may_meet && (writes.assigns || sharing == Sharing::Edits);
+    !needs_marks && !layout.encoding.has_collection()
 }
 
 /// The functions whose names occur in a `drop` or as symbols, which raised rules are likely to update.

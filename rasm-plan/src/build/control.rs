@@ -13,6 +13,8 @@ use crate::ir::{Binary, Block, Kernel, Loop, Operand, Stmt, Ty, Var};
 pub(crate) struct Open {
     outer: Vec<Stmt>,
     mark: Mark,
+    /// [`Builder::depth`] around it.
+    depth: usize,
 }
 
 /// A block that has been built, and is not yet part of the routine.
@@ -73,12 +75,18 @@ impl Builder {
     }
 
     pub(crate) fn open(&mut self) -> Open {
+        let open = self.open_in_line();
         self.depth += 1;
-        Open { outer: mem::take(&mut self.stmts), mark: self.facts.mark() }
+        open
+    }
+
+    /// Opens a block that runs whenever the one around it does, and so adds nothing to the depth.
+    pub(crate) fn open_in_line(&mut self) -> Open {
+        Open { outer: mem::take(&mut self.stmts), mark: self.facts.mark(), depth: self.depth }
     }
 
     pub(crate) fn close(&mut self, open: Open) -> Arm {
-        self.depth -= 1;
+        self.depth = open.depth;
         let set = self.facts.set_since(open.mark);
         self.facts.undo(open.mark);
         Arm { block: Block(mem::replace(&mut self.stmts, open.outer)), set }
@@ -86,7 +94,7 @@ impl Builder {
 
     /// Makes an open block part of the one around it, with all that was learnt in it.
     pub(crate) fn keep(&mut self, open: Open) {
-        self.depth -= 1;
+        self.depth = open.depth;
         let inner = mem::replace(&mut self.stmts, open.outer);
         self.stmts.extend(inner);
     }

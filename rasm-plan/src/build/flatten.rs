@@ -119,6 +119,9 @@ impl Builder {
             Expr::Binary(Binary::Divide | Binary::Remainder, a, b) if self.ty(a) == Ty::Int => {
                 self.range(a).low >= 0 && self.range(b).low > 0
             }
+            Expr::Binary(Binary::FloorDivide | Binary::FloorRemainder, _, b) => {
+                self.range(b).low > 0
+            }
             Expr::Binary(Binary::SignedDivide, ..) | Expr::Element(..) => false,
             _ => true,
         }

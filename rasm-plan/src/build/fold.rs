@@ -121,6 +121,15 @@ impl Builder {
         }
     }
 
+    /// Whether `truth` is written as the test that a number lies between two constants.
+    pub(crate) fn is_range_test(&self, truth: Operand) -> bool {
+        let Some(&Expr::Binary(And, lower, upper)) = self.definition(truth) else { return false };
+        matches!(
+            (self.definition(lower), self.definition(upper)),
+            (Some(&Expr::Binary(LessOrEqual, Operand::Int(_), a)), Some(&Expr::Binary(LessOrEqual, b, Operand::Int(_)))) if a == b
+        )
+    }
+
     /// Whether `negation` is written as that of `truth`.
     fn are_opposite(&self, truth: Operand, negation: Operand) -> bool {
         match (self.definition(truth), self.definition(negation)) {
@@ -188,6 +197,8 @@ impl Builder {
             {
                 self.binary(Subtract, a, of_a.low / divisor * divisor)
             }
+            (FloorDivide, _) if of_a.low >= 0 => self.binary(Divide, a, b),
+            (FloorRemainder, _) if of_a.low >= 0 => self.binary(Remainder, a, b),
             (Min, _) if of_a.high <= of_b.low => a,
             (Min, _) if of_b.high <= of_a.low => b,
             (Max, _) if of_a.low >= of_b.high => a,
@@ -274,6 +285,9 @@ pub(super) fn on_integers(operation: Binary, a: i64, b: i64) -> Option<i64> {
         CheckedSubtract => a.checked_sub(b)?,
         CheckedMultiply => a.checked_mul(b)?,
         Divide | Remainder if a < 0 || b <= 0 => return None,
+        FloorDivide | FloorRemainder if b <= 0 => return None,
+        FloorDivide => a.div_euclid(b),
+        FloorRemainder => a.rem_euclid(b),
         Divide | SignedDivide => a.checked_div(b)?,
         Remainder => a % b,
         Min => a.min(b),

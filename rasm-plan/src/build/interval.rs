@@ -55,6 +55,12 @@ impl Interval {
             // Where the operands may break the rules of a division, it is never reached.
             Divide => Self::new(a.low.max(0) / b.high.max(1), a.high.max(0) / b.low.max(1)),
             Remainder => Self::new(0, a.high.min(b.high.saturating_sub(1)).max(0)),
+            FloorDivide => {
+                let [least, greatest] = [b.low.max(1), b.high.max(1)];
+                let low = a.low.div_euclid(least).min(a.low.div_euclid(greatest));
+                Self::new(low, a.high.div_euclid(least).max(a.high.div_euclid(greatest)))
+            }
+            FloorRemainder => Self::new(0, b.high.max(1) - 1),
             Min => Self::new(a.low.min(b.low), a.high.min(b.high)),
             Max => Self::new(a.low.max(b.low), a.high.max(b.high)),
             And | Or | Xor => Self::bitwise(operation, a, b),
@@ -135,8 +141,20 @@ mod tests {
             edges.into_iter().filter(move |&edge| Interval::point(edge).is_within(of))
         };
         let arithmetic = [Add, Subtract, Multiply, CheckedAdd, CheckedSubtract, CheckedMultiply];
-        let others =
-            [Divide, Remainder, SignedDivide, Min, Max, And, Or, Xor, ShiftLeft, ShiftRight];
+        let others = [
+            Divide,
+            Remainder,
+            FloorDivide,
+            FloorRemainder,
+            SignedDivide,
+            Min,
+            Max,
+            And,
+            Or,
+            Xor,
+            ShiftLeft,
+            ShiftRight,
+        ];
         for operation in
             arithmetic.into_iter().chain(others).chain([Equal, NotEqual, Less, LessOrEqual])
         {

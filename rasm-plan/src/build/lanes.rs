@@ -17,9 +17,16 @@ impl Builder {
             (Binary::CheckedAdd | Binary::CheckedSubtract, _) => {
                 return Some(self.checked_by_signs(operation, a, b));
             }
-            (Binary::Divide, Some(divisor)) => self.quotient(a, divisor)?,
-            (Binary::Remainder, Some(divisor)) => {
-                let quotient = self.quotient(a, divisor)?;
+            (Binary::CheckedMultiply, Some(factor @ 1..)) => {
+                let fits = self.is_within(a, Interval::new(i64::MIN / factor, i64::MAX / factor));
+                self.check(fits);
+                return Some(self.binary(Binary::Multiply, a, b));
+            }
+            (Binary::Divide | Binary::FloorDivide, Some(divisor)) => {
+                self.floor_quotient(a, divisor)?
+            }
+            (Binary::Remainder | Binary::FloorRemainder, Some(divisor)) => {
+                let quotient = self.floor_quotient(a, divisor)?;
                 let whole = self.binary(Binary::Multiply, quotient, divisor);
                 self.binary(Binary::Subtract, a, whole)
             }
@@ -47,6 +54,19 @@ impl Builder {
             self.check(fits);
         }
         result
+    }
+
+    /// The quotient of a small dividend, which is first raised by a multiple of the divisor if it
+    /// may be negative.
+    fn floor_quotient(&mut self, dividend: Operand, divisor: i64) -> Option<Operand> {
+        let low = self.range(dividend).low;
+        let multiples =
+            low.min(0).checked_div_euclid(divisor).filter(|_| divisor > 0)?.checked_neg()?;
+        let raise = Interval::point(multiples.checked_mul(divisor)?);
+        Interval::exact(Binary::Add, self.range(dividend), raise)?;
+        let raised = self.binary(Binary::Add, dividend, raise.low);
+        let quotient = self.quotient(raised, divisor)?;
+        Some(self.binary(Binary::Subtract, quotient, multiples))
     }
 
     /// A small dividend times a reciprocal, which is rounded up by too little to show.

@@ -23,8 +23,8 @@ pub(crate) use interval::Interval;
 pub(crate) use replay::Replay;
 
 use crate::ir::{
-    Address, Binary, Block, Callee, Expr, Linkage, Math, Operand, Reg, Routine, Stmt, Ty, Unary,
-    Var, Variable,
+    Address, Array, Binary, Block, Callee, Expr, Linkage, Math, Operand, Reg, Routine, Stmt, Ty,
+    Unary, Var, Variable,
 };
 use crate::layout::Element;
 use crate::{Options, Pass};
@@ -274,6 +274,16 @@ impl Builder {
         self.push(Stmt::Store(self.address(address.into()), self.known(value.into())));
     }
 
+    pub(crate) fn copy(&mut self, from: Array, to: Array) {
+        self.push(Stmt::Copy { from, to });
+    }
+
+    /// `index + amount`, which the caller knows to lie in `range`. No replay may follow, since
+    /// nothing in the IR says so.
+    pub(crate) fn shifted(&mut self, index: Operand, amount: Operand, range: Interval) -> Operand {
+        self.define(Ty::Int, range, Expr::Binary(Binary::Add, index, amount))
+    }
+
     pub(crate) fn check(&mut self, condition: Operand) {
         match (self.known(condition), self.definition(condition)) {
             (Operand::TRUE, _) => {}
@@ -335,8 +345,18 @@ impl Builder {
     /// An integer variable that is read after the loops that are being built.
     pub(crate) fn lasting_var(&mut self) -> Var {
         let var = self.var(Ty::Int);
-        self.lasting.push(var);
+        self.make_lasting(var);
         var
+    }
+
+    /// Says that `var` keeps its value from one iteration of the loops that are being built to the next.
+    pub(crate) fn make_lasting(&mut self, var: Var) {
+        self.lasting.push(var);
+    }
+
+    /// The register that will be defined next. All that have been are less.
+    pub(crate) fn next_reg(&self) -> Reg {
+        Reg::new(self.regs.len())
     }
 
     pub(crate) fn var_with(&mut self, value: impl Into<Operand>) -> Var {

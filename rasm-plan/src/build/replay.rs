@@ -1,6 +1,6 @@
 //! Builds old IR again, so that it is simplified with what is known at its new place.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use rasm_syntax::deeper;
 
 use super::{Appetite, Branching, Builder};
@@ -9,23 +9,39 @@ use crate::ir::{Address, Block, Expr, Loop, Operand, Reg, Routine, Stmt};
 /// What the registers of the old IR have become.
 pub(crate) struct Replay {
     renames: HashMap<Reg, Operand>,
+    /// The registers that keep what they are bound to, and whose definitions are passed over.
+    pinned: HashSet<Reg>,
 }
 
 impl Replay {
     /// Starts on IR from the same builder, whose free registers stay what they are.
     pub(crate) fn within() -> Self {
-        Self { renames: HashMap::new() }
+        Self { renames: HashMap::new(), pinned: HashSet::new() }
     }
 
     /// Starts on the body of `routine`, in a builder that is still empty.
     pub(crate) fn of(routine: &Routine, builder: &mut Builder) -> Self {
         builder.results = routine.results;
         routine.vars.iter().for_each(|var| _ = builder.var_within(var.ty, var.bounds.into()));
-        Self { renames: routine.parameters.iter().map(|&reg| (reg, builder.parameter())).collect() }
+        let renames = routine.parameters.iter().map(|&reg| (reg, builder.parameter())).collect();
+        Self { renames, pinned: HashSet::new() }
     }
 
     pub(crate) fn bind(&mut self, reg: Reg, value: Operand) {
         self.renames.insert(reg, value);
+    }
+
+    /// Keeps `reg` bound as it is until it is unpinned.
+    pub(crate) fn pin(&mut self, reg: Reg) {
+        self.pinned.insert(reg);
+    }
+
+    pub(crate) fn unpin(&mut self, reg: Reg) {
+        self.pinned.remove(&reg);
+    }
+
+    pub(crate) fn is_pinned(&self, reg: Reg) -> bool {
+        self.pinned.contains(&reg)
     }
 
     pub(crate) fn operand(&self, old: Operand) -> Operand {
@@ -63,6 +79,7 @@ impl Replay {
     ) {
         for stmt in &block.0 {
             match stmt {
+                Stmt::Let(reg, _) if self.is_pinned(*reg) => {}
                 Stmt::Let(reg, expr) => {
                     let value = builder.evaluate(self.renamed(expr));
                     self.bind(*reg, value);
@@ -71,6 +88,7 @@ impl Replay {
                 Stmt::Store(address, value) => {
                     builder.store(self.address(*address), self.operand(*value))
                 }
+                Stmt::Copy { from, to } => builder.copy(*from, *to),
                 Stmt::Rare => builder.mark_rare(),
                 Stmt::Check(condition) => builder.check(self.operand(*condition)),
                 Stmt::BreakIf(condition) => builder.break_if(self.operand(*condition)),
@@ -89,7 +107,6 @@ impl Replay {
                 Stmt::Return(results) => {
                     builder.give(results.iter().map(|&result| self.operand(result)).collect())
                 }
-
                 Stmt::Kernel(_) => unreachable!("kernels are made by the last pass that replays"),
             }
         }

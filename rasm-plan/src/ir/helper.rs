@@ -180,8 +180,17 @@ macro_rules! with_helpers {
                 [PUSHES, WORKS];
             /// Logs that a function's second buffer is in use, and makes that a copy of the first.
             Buffer: Write fn buffer(function: Function, is_steady: Flag) -> Unit [PUSHES];
-            /// The same for a part of a sequence, whose commit first saves the array whole.
+            /// The same, but it copies only the runs that have been noted since.
+            BufferRuns: Write fn buffer_runs(function: Function) -> Unit [PUSHES];
+            /// Notes that the step has written no cell of that buffer outside `first..=last`, or
+            /// another such run.
+            NoteRun: Write fn note_run(function: Function, first: Int, last: Int) -> Unit [];
+            /// Like [`Helper::Buffer`] for a part of a sequence, whose commit first saves the array whole.
             BufferInSequence: Write fn buffer_in_sequence(function: Function) -> Unit [PUSHES];
+            /// Logs that a function's second buffer has its next value already.
+            SpillBuffer: Write fn spill_buffer(function: Function) -> Unit [IS_RARE];
+            /// Logs the present value of a whole array, for a host that asks what a step changes.
+            SaveArray: Write fn save_array(function: Function) -> Unit [IS_RARE];
             /// Logs the present value of a cell, for a host that asks what a step changes.
             Save: Write fn save(function: Function, cell: Index) -> Unit [IS_RARE];
             /// Makes the log longer.

@@ -113,8 +113,12 @@ impl Register {
     pub const RESULTS: usize = Self::Countdowns as usize + Self::COUNTDOWNS;
     /// The position of the words in which the routine that takes steps keeps next values of scalars.
     pub const NEXT_VALUES: usize = Self::RESULTS + Encoding::WIDEST;
+    /// The position of the words in which interchanged loops keep their partial results.
+    pub const PARTIALS: usize = Self::NEXT_VALUES + 128;
+    /// The number of those.
+    pub const PARTIALS_LEN: usize = 256;
     /// The length of [`Area::Registers`].
-    pub const COUNT: usize = Self::NEXT_VALUES + 128;
+    pub const COUNT: usize = Self::PARTIALS + Self::PARTIALS_LEN;
 }
 
 impl Area {

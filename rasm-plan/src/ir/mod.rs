@@ -110,7 +110,13 @@ pub enum Stmt {
     Set(Var, Operand),
     /// Writes an element, which the value fits.
     Store(Address, Operand),
-
+    /// Copies all of a short array to another of its type and length.
+    Copy {
+        /// The source.
+        from: Array,
+        /// The destination.
+        to: Array,
+    },
     /// Stops unless the condition holds.
     Check(Operand),
     /// Runs the first block if the condition holds, and else the second.
@@ -308,6 +314,7 @@ impl Stmt {
     pub fn changes_state(&self) -> bool {
         match self {
             Self::Store(address, _) => address.array.area.is_state(),
+            Self::Copy { to, .. } => to.area.is_state(),
             Self::Call(callee, ..) => callee.effects().contains(Effects::CHANGES_STATE),
             _ => false,
         }
@@ -329,7 +336,7 @@ impl Stmt {
                 operands.iter().copied().for_each(visit)
             }
             Self::Kernel(kernel) => kernel.operands(visit),
-            Self::Rare => {}
+            Self::Copy { .. } | Self::Rare => {}
         }
     }
 
@@ -347,6 +354,7 @@ impl Stmt {
             Self::Let(_, Expr::Find(function, key)) => {
                 visit(Array::of_words(Area::Extents(*function), 2 * key.len()));
             }
+            Self::Copy { from, to } => [*from, *to].into_iter().for_each(visit),
             Self::Kernel(kernel) => kernel.addresses().for_each(|address| visit(address.array)),
             _ => {}
         }
@@ -368,7 +376,8 @@ impl Block {
     }
 }
 
-fn walk(stmts: &[Stmt]) -> impl Iterator<Item = &Stmt> {
+/// Each of `stmts` and all within them, each before those within it.
+pub fn walk(stmts: &[Stmt]) -> impl Iterator<Item = &Stmt> {
     let mut open = vec![stmts.iter()];
     std::iter::from_fn(move || {
         loop {

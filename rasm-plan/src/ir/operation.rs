@@ -54,6 +54,10 @@ pub enum Binary {
     Divide,
     /// Of an `Int` that is not negative by one that is positive.
     Remainder,
+    /// Of any `Int` by one that is positive. It rounds down.
+    FloorDivide,
+    /// What that leaves, which is never negative.
+    FloorRemainder,
     /// Rounds towards zero. The divisor is neither 0 nor -1.
     SignedDivide,
     /// Of `Float`s, a NaN if either is one.
@@ -108,6 +112,11 @@ impl Binary {
     /// Whether the result is a `Bool` whatever the operands are.
     pub fn is_comparison(self) -> bool {
         matches!(self, Self::Equal | Self::NotEqual | Self::Less | Self::LessOrEqual)
+    }
+
+    /// Whether, on `Int`s, it is a quotient or a remainder by one that is positive.
+    pub fn divides_by_positive(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder | Self::FloorDivide | Self::FloorRemainder)
     }
 
     /// Whether the operands may change places.

@@ -54,7 +54,7 @@ fn block(f: &mut Formatter<'_>, stmts: &Block, depth: usize) -> Result {
             Stmt::Let(reg, expr) => writeln!(f, "r{} = {expr}", reg.0)?,
             Stmt::Set(var, value) => writeln!(f, "v{} := {value}", var.0)?,
             Stmt::Store(address, value) => writeln!(f, "{address} := {value}")?,
-
+            Stmt::Copy { from, to } => writeln!(f, "{} := {}", to.area, from.area)?,
             Stmt::Rare => writeln!(f, "rare")?,
             Stmt::Check(condition) => writeln!(f, "check {condition}")?,
             Stmt::BreakIf(condition) => writeln!(f, "break if {condition}")?,

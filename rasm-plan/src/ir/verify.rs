@@ -97,6 +97,14 @@ impl Verifier<'_> {
                 require(may_write, || format!("it may not write to {area}"))?;
                 self.expect(*value, self.address(*address)?)
             }
+            Stmt::Copy { from, to } => {
+                require(self.access() == Access::Write, || {
+                    format!("it may not write to {}", to.area)
+                })?;
+                require((from.element, from.len) == (to.element, to.len), || {
+                    "a copy does not fit".into()
+                })
+            }
             Stmt::Rare => Ok(()),
             Stmt::Check(condition) => self.expect(*condition, Ty::Bool),
             Stmt::BreakIf(condition) => {

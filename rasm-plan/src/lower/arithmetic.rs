@@ -139,7 +139,11 @@ impl<'a> Lower<'a> {
             _ if of_a.low >= 0 && of_b.low > 0 => {
                 self.b.binary(if is_mod { Binary::Remainder } else { Binary::Divide }, a, b)
             }
-            _ if of_b.low > 0 => self.by_positive(is_mod, a, b),
+            _ if of_b.low > 0 => self.b.binary(
+                if is_mod { Binary::FloorRemainder } else { Binary::FloorDivide },
+                a,
+                b,
+            ),
             _ => self.by_any(is_mod, a, b),
         };
         Val::int(number, defined)
@@ -169,22 +173,6 @@ impl<'a> Lower<'a> {
     fn clamped(&mut self, number: Operand, range: Interval) -> Operand {
         let above = self.b.binary(Binary::Max, number, range.low);
         self.b.binary(Binary::Min, above, range.high)
-    }
-
-    /// For a negative `a`, `a div b` is `!(!a div b)`: one unsigned division serves both signs.
-    fn by_positive(&mut self, is_mod: bool, a: Operand, b: Operand) -> Operand {
-        let sign = self.b.binary(Binary::ShiftRight, a, 63);
-        let flipped = self.b.binary(Binary::Xor, a, sign);
-        let magnitude = self.b.binary(Binary::And, flipped, i64::MAX);
-        let result =
-            self.b.binary(if is_mod { Binary::Remainder } else { Binary::Divide }, magnitude, b);
-        if !is_mod {
-            return self.b.binary(Binary::Xor, result, sign);
-        }
-        let (greatest, is_negative) =
-            (self.b.binary(Binary::Subtract, b, 1), self.b.binary(Binary::Less, a, 0));
-        let mirrored = self.b.binary(Binary::Subtract, greatest, result);
-        self.b.select(is_negative, mirrored, result)
     }
 
     fn by_any(&mut self, is_mod: bool, a: Operand, b: Operand) -> Operand {

@@ -338,6 +338,7 @@ impl<'a> Lower<'a> {
             variables: names.join(", "),
             enumeration,
             is_peeled: false,
+            is_interchanged: false,
             is_spread: false,
             vectors: None,
         });

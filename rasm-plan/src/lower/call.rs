@@ -131,9 +131,8 @@ impl<'a> Lower<'a> {
                 let result = self.call(helper::call_extern(function, &arguments));
                 return self.untagged(result);
             }
-            Role::Derived(body) | Role::Static(body) | Role::Invariant(body) | Role::Rule(body) => {
-                body
-            }
+            Role::Derived(body) | Role::Static(body) | Role::Invariant(body) => body,
+            Role::Rule(body) => body.get(),
         };
         let (are_admitted, parameters) = self.admit_arguments(function, arguments);
         let call = |this: &mut Self| match this.inlines(function, linkage(body)) {
@@ -222,7 +221,7 @@ impl<'a> Lower<'a> {
     pub(super) fn expand(&mut self, function: FunctionId, arguments: &[Val<'a>]) -> Val<'a> {
         let body = self.body_of(function);
         if let (Part::Term(root), true) = (body.root, self.plan.calls.has_tail_calls(function)) {
-            return self.tail_loop(function, root, arguments);
+            return self.apart_from_loops(|this| this.tail_loop(function, root, arguments));
         }
         let result = self.within_call(function, arguments, Self::part);
         match body.root {

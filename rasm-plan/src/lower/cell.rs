@@ -64,25 +64,31 @@ impl<'a> Lower<'a> {
         position: Operand,
         area: fn(FunctionId, u8) -> Area,
     ) -> Cell<'a> {
+        let holders = self.columns(function, area).map(|array| Holder::Element(array.at(position)));
+        Cell { encoding: &self.layout(function).encoding, holders: holders.collect() }
+    }
+
+    /// The array for each word of a function's cells.
+    pub(super) fn columns(
+        &self,
+        function: FunctionId,
+        area: fn(FunctionId, u8) -> Area,
+    ) -> impl Iterator<Item = Array> + use<> {
         let layout = self.layout(function);
         let len = layout.cells().unwrap_or(1);
-        let holder = |(word, column): (Word, u8)| {
-            let array = Array {
-                area: area(function, column),
-                element: word.element(),
-                len,
-                bounds: word.bounds(),
-            };
-            Holder::Element(array.at(position))
-        };
-        Cell {
-            encoding: &layout.encoding,
-            holders: layout.encoding.words().into_iter().zip(0..).map(holder).collect(),
-        }
+        layout.encoding.words().into_iter().zip(0..).map(move |(word, column)| Array {
+            area: area(function, column),
+            element: word.element(),
+            len,
+            bounds: word.bounds(),
+        })
     }
 
     /// The cell that has the present value of a location.
     pub(super) fn cell(&self, function: FunctionId, position: Operand) -> Cell<'a> {
+        if self.here.reads_mirrors && self.mirror_of(function).is_some() {
+            return self.next_cell(function, position);
+        }
         self.here
             .current
             .get(&function)

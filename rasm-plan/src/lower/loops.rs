@@ -6,6 +6,7 @@
 use std::mem;
 
 use super::{Lower, Val};
+use crate::build::Interval;
 use crate::ir::{Binary, Loop, Operand, Var};
 
 /// The most iterations that are paid for at once.
@@ -102,12 +103,15 @@ impl<'a> Lower<'a> {
     ) {
         let trips = self.most_trips(from, to);
         let is_one_run = trips <= LONGEST_RUN as u64 || style.is_over_memory;
-        self.nested(trips, |this| match style.is_done {
-            _ if trips == 0 => {}
-            Some(is_done) => this.until(from, to, style, is_done, is_one_run, body),
-            None if is_one_run => this.run(from, to, style, body),
-            None => this.in_runs(from, to, style, body),
-        });
+        let lower = |this: &mut Self| {
+            this.nested(trips, |this| match style.is_done {
+                _ if trips == 0 => {}
+                Some(is_done) => this.until(from, to, style, is_done, is_one_run, body),
+                None if is_one_run => this.run(from, to, style, body),
+                None => this.in_runs(from, to, style, body),
+            })
+        };
+        self.with_invariant_terms(from, to, lower);
     }
 
     /// A search may end long before its range does, so it pays for the iterations that it took: at
@@ -146,7 +150,8 @@ impl<'a> Lower<'a> {
     pub(super) fn count(&mut self, from: Operand, to: Operand) -> Operand {
         let end = self.b.binary(Binary::Max, to, from);
         let count = self.b.binary(Binary::CheckedSubtract, end, from);
-        self.b.narrowed(count, crate::build::Interval::new(0, i64::MAX))
+        let most = self.most_trips(from, to).try_into().unwrap_or(i64::MAX);
+        self.b.narrowed(count, Interval::new(0, most))
     }
 
     fn run(&mut self, from: Operand, to: Operand, style: LoopStyle, body: Iteration<'_, 'a>) {
@@ -195,6 +200,7 @@ impl<'a> Lower<'a> {
     }
 
     fn iteration(&mut self, index: Operand, body: Iteration<'_, 'a>) {
+        self.enter_iteration();
         self.releasing(|this| {
             body(this, index);
             Val::Undef

@@ -22,12 +22,14 @@ mod elements;
 mod fit;
 mod floats;
 mod gather;
+mod invariant;
 mod level;
 mod log;
 mod logic;
 mod lookup;
 mod loops;
 mod merge;
+mod mirror;
 mod outline;
 mod placement;
 mod rounds;
@@ -102,10 +104,16 @@ struct Context<'a> {
     effects: Effects,
     /// The loops around this point.
     nest: loops::Nest,
+    /// What can be evaluated once for each of the innermost of them.
+    invariants: Vec<invariant::InvariantTerms<'a>>,
     /// Scalars whose values are in variables, and not in the store's words.
     current: HashMap<FunctionId, Cell<'a>>,
     /// Whether those differ from the store, so that other code must not read them.
     is_sealed: bool,
+    /// The arrays that are committed by a copy.
+    mirrors: Vec<mirror::Mirror>,
+    /// Whether their buffers stand for them, as for the invariants, which come before that copy.
+    reads_mirrors: bool,
     /// Where updates wait.
     level: level::Level<'a>,
     /// Whether a sequence at this point may leave its changes in the state.

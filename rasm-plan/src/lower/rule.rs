@@ -65,8 +65,10 @@ impl<'a> Lower<'a> {
                     this.rule(if found { *rule } else { *none })
                 });
             }
-            RuleForm::Seq(parts) => self.seq(id, parts),
-            RuleForm::While(guard, rule) => self.repeat(id, *guard, *rule),
+            RuleForm::Seq(parts) => self.apart_from_loops(|this| this.seq(id, parts)),
+            RuleForm::While(guard, rule) => {
+                self.apart_from_loops(|this| this.repeat(id, *guard, *rule))
+            }
             RuleForm::Raise(term, scope) => _ = self.raise(part, *term, scope),
         }
     }

@@ -30,10 +30,13 @@ const UNFINISHED: Operand = Operand::Int(1);
 pub(crate) fn steps(plan: &Plan) -> Unit {
     let main = plan.program[FunctionId::MAIN].body().expect("every program has a main rule");
     Lower::unit(plan, &Arenas::default(), Plan::STEPS, main, |this| {
-        let [steps, invariants] = [(); 2].map(|()| this.reserve_routine());
-        debug_assert_eq!([steps, invariants], [0, Plan::INVARIANTS]);
+        let steps = this.reserve_routine();
+        if !plan.program.statics.invariants.is_empty() {
+            let invariants = this.reserve_routine();
+            debug_assert_eq!([steps, invariants], [0, Plan::INVARIANTS]);
+            this.define_routine(invariants, Linkage::Exported, Lower::invariants);
+        }
         this.define_routine(steps, Linkage::Steps, Lower::step_loop);
-        this.define_routine(invariants, Linkage::Exported, Lower::invariants);
     })
 }
 
@@ -46,6 +49,8 @@ struct Closed<'a> {
     in_memory: HashMap<FunctionId, Cell<'a>>,
     /// The functions of the first of those slots, ascending, which one call can log all together.
     unmarked: Vec<FunctionId>,
+    /// The arrays that are [mirrored](super::mirror).
+    mirrored: Vec<FunctionId>,
 }
 
 /// With more scalars than this in variables, the processor has too few registers for them, and most
@@ -60,7 +65,10 @@ impl<'a> Lower<'a> {
             && self.runs(Pass::Variables)
             && self.plan.calls.size(FunctionId::MAIN) <= LARGEST_CLOSED;
         let closed = is_small.then(|| self.closed_program());
-        closed.iter().for_each(|closed| self.load_scalars(closed));
+        if let Some(closed) = &closed {
+            self.load_scalars(closed);
+            closed.mirrored.iter().for_each(|&function| self.start_mirror(function));
+        }
         let steps = self.b.load(Register::Steps);
         let style = LoopStyle { changes_state: true, ..LoopStyle::default() };
         // Counting up to zero needs no register for the end.
@@ -93,12 +101,15 @@ impl<'a> Lower<'a> {
         let is_held =
             |&function: &FunctionId| self.is_plain_scalar(function) && !is_read_remotely(function);
         let scalars: Vec<_> = summary.targets.iter().copied().filter(is_held).collect();
+        let is_mirrored =
+            |&function: &FunctionId| self.may_mirror(function) && !is_read_remotely(function);
+        let mirrored = summary.targets.iter().copied().filter(is_mirrored).collect();
         let (mut unmarked, marked): (Vec<_>, Vec<_>) =
             scalars.iter().partition(|&&function| !self.may_be_deferred(function, &summary));
         unmarked.sort_unstable();
         let in_memory = self.slots_in_memory(&[&unmarked[..], &marked].concat(), &summary);
         unmarked.retain(|function| in_memory.contains_key(function));
-        Closed { summary, scalars, in_memory, unmarked }
+        Closed { summary, scalars, in_memory, unmarked, mirrored }
     }
 
     /// Whether the update multiset may have a scalar too. If not, its mark need not be kept at all.
@@ -123,7 +134,7 @@ impl<'a> Lower<'a> {
             let encoding = &self.layout(function).encoding;
             let is_busy =
                 summary.looped.contains(&function) || summary.sequenced.contains(&function);
-            if !is_busy && free + encoding.width() <= Register::COUNT {
+            if !is_busy && free + encoding.width() <= Register::PARTIALS {
                 slots.insert(
                     function,
                     Cell::of_words(encoding, Address::word(Area::Registers, free)),
@@ -159,6 +170,7 @@ impl<'a> Lower<'a> {
     }
 
     fn step(&mut self, closed: Option<&Closed<'a>>) {
+        self.reset_mirrors();
         let (level, effects) = self.observing(Effects::empty(), |this| match closed {
             Some(closed) => this.closed_level(
                 &closed.summary,
@@ -190,6 +202,7 @@ impl<'a> Lower<'a> {
             self.check_invariants(closed.is_some());
         }
         self.here.current = current;
+        self.commit_mirrors();
         for function in scalars {
             let next = &level.slots[function].next;
             self.copy(next, &self.stored_cell(*function, Operand::ZERO));
@@ -205,6 +218,7 @@ impl<'a> Lower<'a> {
         self.for_used_sites(level, |this, function, position, site| {
             this.spill(function, position, &site.next)
         });
+        self.spill_mirrors();
         self.b.give(vec![UNFINISHED]);
     }
 
@@ -237,7 +251,9 @@ impl<'a> Lower<'a> {
     fn check_invariants(&mut self, is_closed: bool) {
         if is_closed && self.inlines_invariants() {
             self.here.is_sealed = true;
+            self.here.reads_mirrors = true;
             self.invariants();
+            self.here.reads_mirrors = false;
             self.here.is_sealed = false;
         } else {
             self.call_any(Callee::Local(Plan::INVARIANTS, Linkage::Exported), Vec::new(), 0);

@@ -13,7 +13,10 @@ use crate::layout::Encoding;
 impl<'a> Lower<'a> {
     pub(super) fn term(&mut self, term: TermId) -> Val<'a> {
         self.here.size += 1;
-        let value = deeper(|| self.outlined_term(term).unwrap_or_else(|| self.term_form(term)));
+        let value = deeper(|| {
+            let elsewhere = self.invariant_term(term).or_else(|| self.outlined_term(term));
+            elsewhere.unwrap_or_else(|| self.term_form(term))
+        });
         self.refined(value, &self.scope.body[term].kind)
     }
 

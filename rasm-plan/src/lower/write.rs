@@ -27,8 +27,10 @@ use crate::{Method, Pass, Strategy};
 pub(super) struct Hoisted {
     /// How many loops are around it.
     depth: usize,
-    /// The buffers to prepare before it, and whether each is steady.
-    buffers: Vec<(FunctionId, bool)>,
+    /// The buffers to prepare before it.
+    buffers: Vec<FunctionId>,
+    /// The runs to note after it, as the least and the greatest position that it has written.
+    runs: Vec<(FunctionId, [Var; 2])>,
     /// Whether it draws in line, so that the supply has to be saved before it.
     pub(super) draws: bool,
     /// The sums to add to scalars after it.
@@ -107,9 +109,8 @@ impl<'a> Lower<'a> {
             return self.assign_collections(function, position, value, mark);
         }
         let new = self.stored(function, value, encoding);
-        if let Method::Buffer { is_steady } = self.method(function) {
-            self.need_buffer(function, is_steady);
-            self.fill(&self.next_cell(function, position), &new);
+        if let Some(next) = self.buffered_cell(function, position) {
+            self.fill(&next, &new);
         } else if self.here.level.has_sites(function) {
             self.fill_site(function, position, mark, |this, earlier| {
                 for (is_same, next) in earlier {
@@ -305,12 +306,9 @@ impl<'a> Lower<'a> {
         operands: &[Val<'a>],
     ) {
         let encoding = &self.layout(function).encoding;
-        let next = match (self.here.level.slots.get(&function).cloned(), self.method(function)) {
-            (Some(slot), _) => slot.next,
-            (None, Method::Buffer { is_steady }) => {
-                self.need_buffer(function, is_steady);
-                self.next_cell(function, position)
-            }
+        let next = match self.here.level.slots.get(&function).cloned() {
+            Some(slot) => slot.next,
+            _ if let Some(next) = self.buffered_cell(function, position) => next,
             _ if self.here.level.has_sites(function) => {
                 return self.fill_site(function, position, mark, |this, earlier| {
                     let mut so_far = this.contents(&this.cell(function, position));
@@ -410,16 +408,45 @@ impl<'a> Lower<'a> {
         self.b.check(commutes);
     }
 
-    fn need_buffer(&mut self, function: FunctionId, is_steady: bool) {
-        match &mut self.here.hoisted {
-            Some(hoisted) if hoisted.buffers.contains(&(function, is_steady)) => {}
-            Some(hoisted) => hoisted.buffers.push((function, is_steady)),
-            None if self.here.level.swept.contains(&function) => {
-                self.here.level.prepared.push(function);
-                self.call(helper::buffer_in_sequence(function));
-            }
-            None => _ = self.call(helper::buffer(function, i64::from(is_steady).into())),
+    /// The cell for an update that is about to be made, if `function` is written through a buffer.
+    fn buffered_cell(&mut self, function: FunctionId, position: Operand) -> Option<Cell<'a>> {
+        let method = self.method(function);
+        matches!(method, Method::Buffer { .. } | Method::Runs).then_some(())?;
+        self.need_buffer(function);
+        if method == Method::Runs {
+            self.extend_run(function, position);
         }
+        Some(self.next_cell(function, position))
+    }
+
+    fn need_buffer(&mut self, function: FunctionId) {
+        if let Some(hoisted) = &mut self.here.hoisted {
+            hoisted.buffers.extend((!hoisted.buffers.contains(&function)).then_some(function));
+        } else if let Some(mirror) = self.mirror_of(function) {
+            self.b.set(mirror.is_written, Operand::TRUE);
+        } else if self.here.level.swept.contains(&function) {
+            self.here.level.prepared.push(function);
+            self.call(helper::buffer_in_sequence(function));
+        } else if let Method::Buffer { is_steady } = self.method(function) {
+            self.call(helper::buffer(function, i64::from(is_steady).into()));
+        } else {
+            self.call(helper::buffer_runs(function));
+        }
+    }
+
+    fn extend_run(&mut self, function: FunctionId, position: Operand) {
+        let Some(hoisted) = &mut self.here.hoisted else {
+            self.call(helper::note_run(function, position, position));
+            return;
+        };
+        let known = hoisted.runs.iter().find(|(own, _)| *own == function).map(|&(_, ends)| ends);
+        let [first, last] = known.unwrap_or_else(|| {
+            let ends = [(); 2].map(|()| self.b.lasting_var());
+            hoisted.runs.push((function, ends));
+            ends
+        });
+        self.b.update(first, Binary::Min, position);
+        self.b.update(last, Binary::Max, position);
     }
 
     /// Whether this is a `+=` or a `-=` of an integer that only such updates can meet.
@@ -467,18 +494,26 @@ impl<'a> Lower<'a> {
         self.here.hoisted = Some(Hoisted { depth: self.here.nest.depth(), ..Hoisted::default() });
         let open = self.b.open();
         build(self);
-        let Hoisted { buffers, tallies, draws, .. } =
+        let Hoisted { buffers, runs, tallies, draws, .. } =
             mem::take(&mut self.here.hoisted).unwrap_or_default();
         if buffers.is_empty() && tallies.is_empty() && !draws {
             return self.b.keep(open);
         }
         let loops = self.b.close(open);
-        buffers.into_iter().for_each(|(function, is_steady)| self.need_buffer(function, is_steady));
+        buffers.into_iter().for_each(|function| self.need_buffer(function));
+        for &(_, [first, last]) in &runs {
+            self.b.set(first, i64::MAX);
+            self.b.set(last, -1);
+        }
         tallies.iter().for_each(|(_, tally)| self.b.set(tally.var, 0));
         if draws {
             self.call(helper::save_supply());
         }
         self.b.append(loops);
+        for (function, ends) in runs {
+            let [first, last] = ends.map(|end| self.b.get(end));
+            self.call(helper::note_run(function, first, last));
+        }
         for (function, tally) in tallies {
             let sum = Val::int(self.b.get(tally.var), Operand::TRUE);
             self.accumulate(

@@ -1,9 +1,11 @@
 //! Splits each loop where that simplifies it, and turns the innermost ones into kernels.
 
+use super::invariant::Invariants;
 use super::peel::{interior, likely_indexes};
+use super::shift::{Interior, Shift};
 use super::vectorise::vectorise;
 use crate::build::{Appetite, Branching, Builder, Interval, Replay};
-use crate::ir::{Binary, Expr, Kernel, Loop, Operand, Routine, Stmt};
+use crate::ir::{Binary, Expr, Kernel, Loop, Operand, Reg, Routine, Stmt};
 use crate::{Note, Obstacle, Options, Pass};
 
 /// The most statements that copies of loop bodies may add to a routine.
@@ -12,7 +14,7 @@ const GROWTH: usize = 6000;
 pub(super) fn rebuild(routine: &Routine, options: Options, notes: &mut [Note]) -> Routine {
     let mut builder = Builder::new(options);
     let mut replay = Replay::of(routine, &mut builder);
-    let mut loops = Loops { options, notes, growth: GROWTH };
+    let mut loops = Loops { options, notes, growth: GROWTH, shifts: Vec::new() };
     replay.block(&mut builder, &routine.body, &mut |replay, builder, each| {
         loops.whole(replay, builder, each)
     });
@@ -24,11 +26,73 @@ struct Loops<'a> {
     notes: &'a mut [Note],
     /// What is left of [`GROWTH`].
     growth: usize,
+    /// Those of the [`Interior`] that is being built. It has no loops within it.
+    shifts: Vec<Shift>,
 }
 
 impl Loops<'_> {
     fn whole(&mut self, replay: &mut Replay, builder: &mut Builder, each: &Loop) {
         let [from, to] = [each.from, each.to].map(|bound| builder.known(replay.operand(bound)));
+        if !self.options.runs(Pass::Invariants) || each.note.is_none() {
+            return self.peeled(replay, builder, each, from, to);
+        }
+        let has_any = builder.binary(Binary::Less, from, to);
+        builder.when(has_any, |builder| {
+            let mut invariants = Invariants::of(each);
+            invariants.move_out(replay, builder, each);
+            let may_be_kernel = self.may_split(each)
+                && self
+                    .obstacle(builder, each, from, to)
+                    .is_none_or(|own| own == Obstacle::Unbounded);
+            let in_bounds = may_be_kernel.then(|| invariants.are_in_bounds(replay, builder, each));
+            let in_bounds = in_bounds.filter(|&own| {
+                matches!(builder.known(own), Operand::Reg(_)) && self.may_copy(each, 1)
+            });
+            let interior = may_be_kernel
+                .then(|| Interior::of(replay, builder, &mut invariants, each, [from, to]));
+            let mut interior = interior.flatten().filter(|_| self.may_copy(each, 2));
+            builder.branch(in_bounds.unwrap_or(Operand::TRUE), |builder, is_in_bounds| {
+                if !is_in_bounds {
+                    builder.mark_rare();
+                    return self.scalar(replay, builder, each, from, to);
+                }
+                match interior.take() {
+                    Some(interior) => self.shifted(replay, builder, each, [from, to], interior),
+                    None => self.peeled(replay, builder, each, from, to),
+                }
+            });
+            invariants.release(replay);
+        });
+    }
+
+    /// Builds the `interior` of a loop, and the iterations before it and after it.
+    fn shifted(
+        &mut self,
+        replay: &mut Replay,
+        builder: &mut Builder,
+        each: &Loop,
+        [from, to]: [Operand; 2],
+        Interior { first, end, shifts }: Interior,
+    ) {
+        self.note(each, |note| note.is_peeled = true);
+        let start = builder.binary(Binary::Min, first, to);
+        self.scalar(replay, builder, each, from, start);
+        self.shifts = shifts;
+        self.peeled(replay, builder, each, first, end);
+        self.shifts.clear();
+        let rest = builder.binary(Binary::Max, first, end);
+        self.scalar(replay, builder, each, rest, to);
+    }
+
+    /// Builds the iterations from `from` to `to`, with the borders apart.
+    fn peeled(
+        &mut self,
+        replay: &mut Replay,
+        builder: &mut Builder,
+        each: &Loop,
+        from: Operand,
+        to: Operand,
+    ) {
         let whole =
             Interval::new(builder.range(from).low, builder.range(to).high.saturating_sub(1));
         if !self.may_split(each) || whole.low >= whole.high {
@@ -102,8 +166,8 @@ impl Loops<'_> {
         if let (Operand::Int(first), Operand::Int(end), false) = (from, to, breaks(each))
             && first + 1 == end
         {
-            replay.bind(each.index, from);
-            return self.body(replay, builder, each, Appetite::Large);
+            self.body(replay, builder, each, from, Appetite::Large);
+            return;
         }
         match self.kernel(replay, builder, each, from, to) {
             Ok(()) => {}
@@ -123,10 +187,11 @@ impl Loops<'_> {
         to: Operand,
     ) {
         let appetite = if each.note.is_some() { Appetite::Large } else { builder.appetite };
-        let built = self.build(replay, builder, each, [from, to], appetite);
+        let (built, _) = self.build(replay, builder, each, [from, to], appetite);
         builder.push_loop(built);
     }
 
+    /// Gives the loop, and its registers whose ranges hold whatever its checks find.
     fn build(
         &mut self,
         replay: &mut Replay,
@@ -134,25 +199,69 @@ impl Loops<'_> {
         each: &Loop,
         [from, to]: [Operand; 2],
         appetite: Appetite,
-    ) -> Loop {
+    ) -> (Loop, Vec<Reg>) {
         let (open, index) = builder.open_loop(from, to, each.changes_state);
-        replay.bind(each.index, index);
-        self.body(replay, builder, each, appetite);
-        Loop { note: each.note, locals: each.locals.clone(), ..builder.close_loop(open) }
+        let shifted = self.body(replay, builder, each, index, appetite);
+        (Loop { note: each.note, locals: each.locals.clone(), ..builder.close_loop(open) }, shifted)
     }
 
+    /// Builds one iteration, and gives the registers of its shifted indexes.
     fn body(
         &mut self,
         replay: &mut Replay,
         builder: &mut Builder,
         each: &Loop,
+        index: Operand,
         appetite: Appetite,
-    ) {
+    ) -> Vec<Reg> {
+        replay.bind(each.index, index);
+        let mut shifted = Vec::new();
+        for &Shift { reg, amount, range } in &self.shifts {
+            let value = builder.shifted(index, amount, range);
+            replay.bind(reg, value);
+            replay.pin(reg);
+            if let Operand::Reg(own) = value {
+                shifted.push(own);
+            }
+        }
         let outer = std::mem::replace(&mut builder.appetite, appetite);
         replay.block(builder, &each.body, &mut |replay, builder, inner| {
             self.whole(replay, builder, inner)
         });
         builder.appetite = outer;
+        self.shifts.iter().for_each(|shift| replay.unpin(shift.reg));
+        shifted
+    }
+
+    /// What is plain to see in the way of a kernel for the iterations from `from` to `to`.
+    fn obstacle(
+        &self,
+        builder: &Builder,
+        each: &Loop,
+        from: Operand,
+        to: Operand,
+    ) -> Option<Obstacle> {
+        let longest = builder.range(to).high.saturating_sub(builder.range(from).low);
+        let of_statement = |stmt: &Stmt| match stmt {
+            Stmt::Call(..) | Stmt::Let(_, Expr::Find(..) | Expr::Math(..)) => Some(Obstacle::Call),
+            Stmt::Let(_, Expr::Length(_) | Expr::Element(..)) => Some(Obstacle::Call),
+            _ if stmt.changes_state() => Some(Obstacle::Dependence),
+            Stmt::Return(_) => Some(Obstacle::EarlyExit),
+            _ => None,
+        };
+        if each.body.walk().any(|stmt| matches!(stmt, Stmt::For(_))) {
+            Some(Obstacle::InnerLoop)
+        } else if breaks(each) {
+            Some(Obstacle::EarlyExit)
+        } else if let Some(obstacle) = each.body.walk().find_map(of_statement) {
+            Some(obstacle)
+        } else if !self.options.runs(Pass::Vectorise) || each.note.is_none() {
+            Some(Obstacle::Disabled)
+        } else if longest < Kernel::SHORTEST {
+            Some(Obstacle::Short)
+        } else {
+            (longest == i64::MAX).then_some(Obstacle::Unbounded)
+        }
     }
 
     /// Builds the iterations as a kernel, with a scalar loop for those that it cannot take.
@@ -164,30 +273,11 @@ impl Loops<'_> {
         from: Operand,
         to: Operand,
     ) -> Result<(), Obstacle> {
-        let longest = builder.range(to).high.saturating_sub(builder.range(from).low);
-        if each.body.walk().any(|stmt| matches!(stmt, Stmt::For(_))) {
-            return Err(Obstacle::InnerLoop);
-        } else if breaks(each) {
-            return Err(Obstacle::EarlyExit);
-        }
-        each.body.walk().try_for_each(|stmt| match stmt {
-            Stmt::Call(..) | Stmt::Let(_, Expr::Find(..) | Expr::Math(..)) => Err(Obstacle::Call),
-            Stmt::Let(_, Expr::Length(_) | Expr::Element(..)) => Err(Obstacle::Call),
-            _ if stmt.changes_state() => Err(Obstacle::Dependence),
-            Stmt::Return(_) => Err(Obstacle::EarlyExit),
-            _ => Ok(()),
-        })?;
-        if !self.options.runs(Pass::Vectorise) || each.note.is_none() {
-            return Err(Obstacle::Disabled);
-        } else if longest < Kernel::SHORTEST {
-            return Err(Obstacle::Short);
-        } else if longest == i64::MAX {
-            return Err(Obstacle::Unbounded);
-        }
-        let flat = self.build(replay, builder, each, [from, to], Appetite::Everything);
+        self.obstacle(builder, each, from, to).map_or(Ok(()), Err)?;
+        let (flat, shifted) = self.build(replay, builder, each, [from, to], Appetite::Everything);
         // A trial, since the shape of the code around the kernel depends on the answer.
         let trial = builder.open();
-        let kernel = vectorise(builder, &flat);
+        let kernel = vectorise(builder, &flat, &shifted);
         builder.close(trial);
         let Kernel { lane, is_repeatable, steps, .. } = kernel?;
         // Along a border, there may be nothing left to do.
@@ -205,7 +295,7 @@ impl Loops<'_> {
             builder.binary(Binary::And, count, Kernel::SHORTEST - 1)
         };
         let end = builder.binary(Binary::Subtract, to, rest);
-        builder.when(is_long, |builder| match vectorise(builder, &flat) {
+        builder.when(is_long, |builder| match vectorise(builder, &flat, &shifted) {
             Ok(kernel) => builder.push_kernel(Kernel { to: end, ..kernel }),
             Err(_) => builder.push_loop(Loop { to: end, ..flat.clone() }),
         });

@@ -1,9 +1,13 @@
 //! The passes over a routine that has been lowered.
 
 mod hoist;
+mod interchange;
+mod invariant;
 mod loops;
 mod peel;
 mod prune;
+mod shift;
+mod stride;
 mod vectorise;
 
 use crate::ir::{Routine, Stmt};
@@ -16,6 +20,9 @@ pub(crate) fn optimise(mut routine: Routine, options: Options, notes: &mut [Note
     if has_hoisted
         || routine.body.walk().any(|stmt| matches!(stmt, Stmt::For(each) if each.note.is_some()))
     {
+        if options.runs(Pass::Vectorise) && options.runs(Pass::Interchange) {
+            interchange::interchange(&mut routine, notes);
+        }
         routine = loops::rebuild(&routine, options, notes);
         prune::prune(&mut routine);
     }

@@ -10,26 +10,34 @@ use crate::ir::{
 use crate::layout::Element;
 
 /// The kernel for `each`, which `builder` has just built. What is the same in every iteration is
-/// added to `builder`, so the loop must have at least one.
-pub(super) fn vectorise(builder: &mut Builder, each: &Loop) -> Result<Kernel, Obstacle> {
+/// added to `builder`, so the loop must have at least one. The ranges of the `shifted` registers rest
+/// on no check within the loop.
+pub(super) fn vectorise(
+    builder: &mut Builder,
+    each: &Loop,
+    shifted: &[Reg],
+) -> Result<Kernel, Obstacle> {
+    let indexes = builder.range(each.index.into());
     let mut this = Vectoriser {
-        indexes: builder.range(each.index.into()),
+        shifted,
+        bounds: [each.from, each.to],
         locals: &each.locals,
         builder,
         uniform: Replay::within(),
-        forms: HashMap::from([(each.index, Form::Moving(Operand::ZERO))]),
+        forms: HashMap::from([(each.index, Form::Moving(Operand::ZERO, indexes))]),
         steps: Vec::new(),
         needed: Interval::BOOL,
         carried: HashSet::new(),
+        final_values: HashMap::new(),
+        reaches: HashMap::new(),
     };
     let live = live_statements(each);
     let is_read =
         |var: &Var| live.iter().any(|stmt| matches!(stmt, Stmt::Let(_, Expr::Get(v)) if v == var));
     for stmt in &live {
-        if let Stmt::Set(var, _) = stmt
-            && is_read(var)
-        {
-            this.carried.insert(*var);
+        if let Stmt::Set(var, value) = stmt {
+            this.final_values.insert(*var, *value);
+            this.carried.extend(is_read(var).then_some(*var));
         }
     }
     live.iter().try_for_each(|stmt| this.statement(stmt))?;
@@ -60,8 +68,8 @@ fn live_statements(each: &Loop) -> Vec<&Stmt> {
 /// How a register changes from one iteration to the next. One without a form does not.
 #[derive(Clone)]
 enum Form {
-    /// It is the index plus this operand.
-    Moving(Operand),
+    /// It is the index plus this operand, and lies in this range even in a lane that fails a check.
+    Moving(Operand, Interval),
     /// In any way.
     Varying(Lanes),
     /// It is what the variable was, with these folded in.
@@ -70,7 +78,9 @@ enum Form {
 
 struct Vectoriser<'a> {
     builder: &'a mut Builder,
-    indexes: Interval,
+    shifted: &'a [Reg],
+    /// The first index, and the one after the last.
+    bounds: [Operand; 2],
     locals: &'a [Var],
     /// The registers that were moved out of the loop.
     uniform: Replay,
@@ -80,6 +90,10 @@ struct Vectoriser<'a> {
     needed: Interval,
     /// The variables that the loop both reads and sets.
     carried: HashSet<Var>,
+    /// What it sets each variable to.
+    final_values: HashMap<Var, Operand>,
+    /// The positions that each address moves through.
+    reaches: HashMap<Address, Interval>,
 }
 
 impl Vectoriser<'_> {
@@ -130,7 +144,7 @@ impl Vectoriser<'_> {
         }
         let form = match *expr {
             Expr::Get(var) => Form::Running(var, None, Vec::new()),
-            Expr::Binary(operation, a, b) => match self.special(operation, a, b)? {
+            Expr::Binary(operation, a, b) => match self.special(reg, operation, a, b)? {
                 Some(form) => form,
                 None => Form::Varying(self.varying(reg, expr)?),
             },
@@ -143,6 +157,7 @@ impl Vectoriser<'_> {
     /// The form of an operation that keeps an address moving, or a reduction running.
     fn special(
         &mut self,
+        reg: Reg,
         operation: Binary,
         a: Operand,
         b: Operand,
@@ -152,8 +167,26 @@ impl Vectoriser<'_> {
             matches!((self.form(a), self.form(b)), (None, _) | (_, Some(Form::Running(..))));
         let (a, b) = if is_second && operation.commutes() { (b, a) } else { (a, b) };
         Ok(match (self.form(a), self.form(b), operation) {
-            (Some(Form::Moving(base)), None, Add | Subtract) => {
-                Some(Form::Moving(self.builder.binary(operation, base, self.uniform.operand(b))))
+            (Some(Form::Moving(base, range)), None, Add | Subtract) => {
+                let amount = self.uniform.operand(b);
+                let range = match self.shifted.contains(&reg) {
+                    true => self.builder.range(reg.into()),
+                    false => Interval::of(operation, range, self.builder.range(amount)),
+                };
+                Some(Form::Moving(self.builder.binary(operation, base, amount), range))
+            }
+            // The least and the greatest of consecutive numbers are the first and the last.
+            (Some(Form::Running(var, None, parts)), Some(Form::Moving(base, range)), Min | Max)
+                if range != Interval::ALL && self.is_set_to(var, reg) =>
+            {
+                let index = if operation == Min {
+                    self.bounds[0]
+                } else {
+                    self.builder.binary(Subtract, self.bounds[1], 1)
+                };
+                let extreme = self.builder.binary(Add, base, index);
+                self.builder.update(var, operation, extreme);
+                Some(Form::Running(var, Some(operation), parts))
             }
             (Some(Form::Running(var, before, mut parts)), _, Add | Min | Max | And | Or | Xor)
                 if before.is_none_or(|before| before == operation)
@@ -184,7 +217,10 @@ impl Vectoriser<'_> {
                 self.needed = self.needed.hull(Interval::point(factor));
                 Step::Shift(ShiftLeft, self.lanes(a)?, factor.trailing_zeros())
             }
-            Expr::Binary(ShiftLeft | ShiftRight | Remainder | SignedDivide, ..) => {
+            Expr::Binary(
+                ShiftLeft | ShiftRight | Remainder | FloorDivide | FloorRemainder | SignedDivide,
+                ..,
+            ) => {
                 return Err(Obstacle::Operation);
             }
             Expr::Binary(Divide, ..) if ty == Ty::Int => return Err(Obstacle::Operation),
@@ -205,6 +241,11 @@ impl Vectoriser<'_> {
         Ok(self.step(step, ty))
     }
 
+    /// Whether the loop sets `var` to `reg`, and to nothing else.
+    fn is_set_to(&self, var: Var, reg: Reg) -> bool {
+        self.final_values.get(&var) == Some(&Operand::Reg(reg))
+    }
+
     fn form(&self, operand: Operand) -> Option<Form> {
         let Operand::Reg(reg) = operand else { return None };
         self.forms.get(&reg).cloned()
@@ -214,7 +255,7 @@ impl Vectoriser<'_> {
         let step = match self.form(operand) {
             Some(Form::Varying(lanes)) => return Ok(lanes),
             Some(Form::Running(..)) => return Err(Obstacle::Dependence),
-            Some(Form::Moving(base)) => Step::Index(base),
+            Some(Form::Moving(base, _)) => Step::Index(base),
             None => Step::Splat(self.uniform.operand(operand)),
         };
         self.need(operand);
@@ -227,21 +268,19 @@ impl Vectoriser<'_> {
     }
 
     fn address(&mut self, address: Address) -> Result<Address, Obstacle> {
-        let Some(Form::Moving(base)) = self.form(address.index) else {
+        let Some(Form::Moving(base, range)) = self.form(address.index) else {
             return Err(Obstacle::Scattered);
         };
-        let positions = [self.builder.range(base), Interval::point(address.offset)]
-            .into_iter()
-            .try_fold(self.indexes, |sum, part| Interval::exact(Binary::Add, sum, part));
-        if !positions
-            .is_some_and(|all| all.is_within(Interval::new(0, address.array.len as i64 - 1)))
-        {
-            return Err(Obstacle::Unbounded);
-        }
+        let whole = Interval::new(0, address.array.len as i64 - 1);
+        let positions = Interval::exact(Binary::Add, range, Interval::point(address.offset))
+            .filter(|positions| positions.is_within(whole))
+            .ok_or(Obstacle::Unbounded)?;
         let is_double = address.array.element == Element::F64;
         self.needed =
             self.needed.hull(if is_double { Interval::ALL } else { address.array.bounds.into() });
-        Ok(self.builder.address(Address { index: base, ..address }))
+        let start = self.builder.address(Address { index: base, ..address });
+        self.reaches.insert(start, positions);
+        Ok(start)
     }
 
     fn step(&mut self, step: Step, ty: Ty) -> Lanes {
@@ -253,18 +292,15 @@ impl Vectoriser<'_> {
         let lane = Element::holding(self.needed.low, self.needed.high);
         let mut kernel =
             Kernel { from: each.from, to: each.to, lane, steps: self.steps, is_repeatable: true };
-        for (step, _) in &kernel.steps {
-            let is_written = |address: &Address| !address.array.area.is_constant();
-            let has_neighbour = |own: &Address| {
-                kernel.addresses().any(|a| a.array.area == own.array.area && a != *own)
+        for (own, reach) in self.reaches.iter().filter(|(own, _)| !own.array.area.is_constant()) {
+            let overlaps = |(other, positions): (&Address, &Interval)| {
+                other != own
+                    && other.array.area == own.array.area
+                    && positions.low <= reach.high
+                    && reach.low <= positions.high
             };
-            match step {
-                Step::Store(address, _) | Step::Load(address)
-                    if is_written(address) && has_neighbour(address) =>
-                {
-                    return Err(Obstacle::Dependence);
-                }
-                _ => {}
+            if self.reaches.iter().any(overlaps) {
+                return Err(Obstacle::Dependence);
             }
         }
         kernel.is_repeatable = kernel.steps.iter().all(|(step, _)| match step {

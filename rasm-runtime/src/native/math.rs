@@ -33,3 +33,17 @@ pub fn stack_address() -> i64 {
     let local = 0u8;
     std::hint::black_box(&raw const local).addr() as i64
 }
+
+/// `a div b` for a positive `b`. For a negative `a` it is `!(!a div b)`, so one unsigned division
+/// serves both signs without a branch.
+#[inline(always)]
+pub fn floor_divide(a: i64, b: i64) -> i64 {
+    let sign = a >> 63;
+    ((a ^ sign) as u64 / b as u64) as i64 ^ sign
+}
+
+/// `a mod b` for a positive `b`.
+#[inline(always)]
+pub fn floor_remainder(a: i64, b: i64) -> i64 {
+    a.wrapping_sub(floor_divide(a, b).wrapping_mul(b))
+}

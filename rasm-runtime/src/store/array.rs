@@ -116,6 +116,14 @@ macro_rules! arrays {
                 }
             }
 
+            /// Copies the elements at some positions, which both have.
+            pub(crate) fn copy_run_from(&mut self, other: &Self, run: std::ops::Range<usize>) {
+                match (self, other) {
+                    $((Self::$variant(own), Self::$variant(other)) => own[run.clone()].copy_from_slice(&other[run]),)*
+                    _ => unreachable!("a second buffer has the type of the first"),
+                }
+            }
+
             /// Swaps the elements with those of an array of the same type and length.
             #[inline]
             pub(crate) fn swap_elements(&mut self, other: &mut Self) {

@@ -58,7 +58,11 @@ fn of_loop(note: &Note) -> impl Iterator<Item = String> {
         Enumeration::Rows { is_indexed: true, .. } => Some("rows by an index"),
         _ => None,
     };
-    let splits = [note.is_peeled.then_some("peeled loop"), note.is_spread.then_some("spread loop")];
+    let splits = [
+        note.is_peeled.then_some("peeled loop"),
+        note.is_spread.then_some("spread loop"),
+        note.is_interchanged.then_some("interchanged loop"),
+    ];
     let kernel = note.vectors.and_then(Result::ok).map(|lane| format!("kernel of {lane:?}"));
     splits.into_iter().chain([enumeration]).flatten().map(String::from).chain(kernel)
 }

@@ -161,6 +161,31 @@ pub(in crate::native) fn buffer(
     make_room(tables, writes, heap, frame).map(|()| writes.buffer(tables, function, is_steady))
 }
 
+pub(in crate::native) fn buffer_runs(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.buffer_runs(tables, function))
+}
+
+pub(in crate::native) fn note_run(
+    _: &mut Tables,
+    writes: &mut Writes,
+    _: &mut Heap,
+    _: &mut Frame,
+    function: FunctionId,
+    first: i64,
+    last: i64,
+) -> Option<()> {
+    if first <= last {
+        writes.note_run(function, first as usize..last as usize + 1);
+    }
+    Some(())
+}
+
 pub(in crate::native) fn buffer_in_sequence(
     tables: &mut Tables,
     writes: &mut Writes,
@@ -169,6 +194,26 @@ pub(in crate::native) fn buffer_in_sequence(
     function: FunctionId,
 ) -> Option<()> {
     make_room(tables, writes, heap, frame).map(|()| writes.buffer_in_sequence(tables, function))
+}
+
+pub(in crate::native) fn spill_buffer(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.spill_buffer(function))
+}
+
+pub(in crate::native) fn save_array(
+    tables: &mut Tables,
+    writes: &mut Writes,
+    heap: &mut Heap,
+    frame: &mut Frame,
+    function: FunctionId,
+) -> Option<()> {
+    make_room(tables, writes, heap, frame).map(|()| writes.save_array(tables, function))
 }
 
 pub(in crate::native) fn save(

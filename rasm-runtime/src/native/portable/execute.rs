@@ -125,6 +125,8 @@ fn execute<'r>(
             I::CheckedMultiply(on) => slots.checked(on, i64::checked_mul)?,
             I::Divide(on) => slots.unsigned(on, u64::checked_div)?,
             I::Remainder(on) => slots.unsigned(on, u64::checked_rem)?,
+            I::FloorDivide(on) => slots.checked(on, i64::checked_div_euclid)?,
+            I::FloorRemainder(on) => slots.checked(on, i64::checked_rem_euclid)?,
             I::SignedDivide(on) => slots.checked(on, i64::checked_div)?,
             I::Min(on) => slots.integers(on, i64::min),
             I::Max(on) => slots.integers(on, i64::max),

@@ -85,6 +85,8 @@ pub(super) enum Instruction {
     CheckedMultiply(Binary),
     Divide(Binary),
     Remainder(Binary),
+    FloorDivide(Binary),
+    FloorRemainder(Binary),
     SignedDivide(Binary),
     Min(Binary),
     Max(Binary),

@@ -130,7 +130,9 @@ impl Translator<'_> {
             }
             Stmt::Return(results) => self.give(results),
             Stmt::Rare => {}
-            Stmt::Kernel(_) => unreachable!("the plan makes no kernels for this back end"),
+            Stmt::Kernel(_) | Stmt::Copy { .. } => {
+                unreachable!("the plan uses no vectors for this back end")
+            }
         }
     }
 
@@ -333,6 +335,8 @@ fn on_integers(operation: ir::Binary, operands: Binary) -> Instruction {
         CheckedMultiply => Instruction::CheckedMultiply,
         Divide => Instruction::Divide,
         Remainder => Instruction::Remainder,
+        FloorDivide => Instruction::FloorDivide,
+        FloorRemainder => Instruction::FloorRemainder,
         SignedDivide => Instruction::SignedDivide,
         Min => Instruction::Min,
         Max => Instruction::Max,

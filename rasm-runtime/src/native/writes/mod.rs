@@ -17,6 +17,8 @@ mod record;
 mod sequence;
 mod undo;
 
+use std::ops::Range;
+
 use rasm_plan::Needs;
 use rasm_plan::ir::Mark;
 use rasm_plan::ir::log::{self, Cursor, Head};
@@ -55,6 +57,8 @@ pub struct FunctionWrites {
     pub next: Vec<Array>,
     /// Whether the step has begun to write to those.
     is_buffering: bool,
+    /// The cells that the last step to use those may have written, if it noted them.
+    runs: Vec<Range<usize>>,
     /// The columns as they were when a sequence first wrote through that buffer.
     saved: Vec<Array>,
     /// The origin of the step in which it did.
@@ -297,9 +301,43 @@ impl Writes {
         }
     }
 
-    /// The same for a part of a sequence. The buffer may be needed again, so the columns are saved
-    /// elsewhere, and one applied record of the step stands for that.
+    /// The same where all that is written gets [noted](Self::note_run). After the last commit, the
+    /// buffer had the state before that, and so it differs from the array only in those runs.
+    pub(crate) fn buffer_runs(&mut self, tables: &Tables, function: FunctionId) {
+        let own = &mut self.functions[function.index()];
+        if !own.is_buffering {
+            for run in own.runs.drain(..).filter(|_| tables[function].is_in_step) {
+                let columns = own.next.iter_mut().zip(&tables[function].columns);
+                columns.for_each(|(next, column)| next.copy_run_from(column, run.clone()));
+            }
+            self.buffer(tables, function, true);
+        }
+    }
+
+    pub(crate) fn note_run(&mut self, function: FunctionId, run: Range<usize>) {
+        const MOST_RUNS: usize = 64;
+        let runs = &mut self.functions[function.index()].runs;
+        match runs.get_mut(MOST_RUNS - 1) {
+            Some(last) => *last = last.start.min(run.start)..last.end.max(run.end),
+            None => runs.push(run),
+        }
+    }
+
+    /// Logs a second buffer that native code has filled without notice.
+    pub(crate) fn spill_buffer(&mut self, function: FunctionId) {
+        self.functions[function.index()].is_buffering = true;
+        self.push_unlinked(Head::of_buffer(function));
+    }
+
+    /// Starts to use a second buffer in a part of a sequence. The buffer may be needed again, so
+    /// the columns are saved elsewhere.
     pub(crate) fn buffer_in_sequence(&mut self, tables: &Tables, function: FunctionId) {
+        self.save_array(tables, function);
+        self.buffer(tables, function, false);
+    }
+
+    /// Saves the columns of a function, unless the step has. One applied record stands for that.
+    pub(crate) fn save_array(&mut self, tables: &Tables, function: FunctionId) {
         let origin = self.cursor(Cursor::Origin);
         let own = &mut self.functions[function.index()];
         let columns = &tables[function].columns;
@@ -314,7 +352,6 @@ impl Writes {
             }
             self.push_unlinked(Head::of_buffer(function).applied());
         }
-        self.buffer(tables, function, false);
     }
 
     /// Adds a record that is of no one cell.

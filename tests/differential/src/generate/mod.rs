@@ -10,6 +10,7 @@
 mod binding;
 mod declare;
 mod integer;
+mod linear;
 mod read;
 mod rewrite;
 mod rule;
@@ -25,6 +26,9 @@ use self::types::{Span, Type};
 
 /// Compiling takes most of a trial's time, so all but one machine in twelve has at most so many bytes.
 const SMALL: usize = 950;
+
+/// One machine in so many is about vectors and matrices.
+const LINEAR: u64 = 24;
 
 /// The number of the first structured machine. The two families take turns by the million, so a run
 /// can keep to one.
@@ -46,6 +50,9 @@ pub(crate) fn machine(seed: u64) -> String {
         return machine.source;
     }
     let mut random = Rng::with_seed(seed);
+    if seed % LINEAR == LINEAR - 1 {
+        return linear::machine(random);
+    }
     let may_be_large = random.u8(..12) == 0;
     loop {
         let generator = Generator::new(random.fork());
