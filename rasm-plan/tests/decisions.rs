@@ -60,11 +60,11 @@ fn an_array_is_buffered_if_no_two_updates_can_clash() {
 }
 
 #[test]
-fn a_few_updates_of_a_large_array_are_logged() {
+fn a_few_updates_of_a_large_array_do_not_copy_it() {
     let of = |rules: &str| writing("(0..1000000): Int = 0", rules);
     let sweep = "forall i in 1..1000000 with i != m do f(i) := 0 enddo";
     assert_eq!(of("f(m) := 1"), (Method::Log, false));
-    assert_eq!(of(&format!("if m = 0 then {sweep} else f(m) := 1 endif")), (Method::Log, false));
+    assert_eq!(of(&format!("if m = 0 then {sweep} else f(m) := 1 endif")), (Method::Runs, false));
     assert_eq!(of(&format!("if m = 0 then {sweep}  f(0) := 1 endif")), (COPIED, false));
 }
 
