@@ -25,6 +25,8 @@ const LEAST_PER_WORD: u128 = 12;
 /// The first slice is this share of the range.
 const PROBE_SHARE: i64 = 64;
 const SLICES_PER_THREAD: usize = 16;
+/// Long slices are a multiple of this, or a vector loop would end each with scalar trips.
+const SLICE_ALIGNMENT: i64 = 16;
 const MOST_THREADS: usize = 256;
 /// The most words that one thread records for one slice, and about the most of all together.
 const MOST_WORDS: usize = 1 << 24;
@@ -115,8 +117,11 @@ impl Job<'_> {
         };
 
         let pieces = rest.min((threads * SLICES_PER_THREAD) as i64);
+        let is_long = rest >= pieces * SLICE_ALIGNMENT;
         let border = |piece: i64| {
-            from + probed + (i128::from(rest) * i128::from(piece) / i128::from(pieces)) as i64
+            let offset = (i128::from(rest) * i128::from(piece) / i128::from(pieces)) as i64;
+            let excess = if is_long && piece < pieces { offset % SLICE_ALIGNMENT } else { 0 };
+            from + probed + offset - excess
         };
         let (next, done) = (AtomicI64::new(0), Mutex::new(vec![probe]));
         let work = |mut worker: Worker| {
