@@ -13,6 +13,7 @@ mod module;
 mod operation;
 mod processor;
 mod routine;
+mod spill;
 mod trampoline;
 
 pub use abi::{Context, Entry, HelperEntry, LeafContext, Linked, ObjectLayout, STOP, Slots};

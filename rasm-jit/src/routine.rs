@@ -201,6 +201,9 @@ impl Translator<'_> {
                     self.stop_on_overflow();
                 }
                 self.statement(stmt);
+                if let Stmt::For(each) = stmt {
+                    self.split_live_ranges(each, after);
+                }
                 rest = after;
                 continue;
             };

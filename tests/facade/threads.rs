@@ -130,3 +130,14 @@ fn a_hook_may_step_a_clone_only_if_it_is_sync() {
         }
     }
 }
+
+#[test]
+fn the_slices_of_a_loop_cover_each_cell_once() {
+    // The lengths are around the least whose slices are aligned, and no multiples of a vector.
+    for cells in [519, 521, 1031] {
+        let mut machine = parallel(cells, "cell(i) + sum(sqrt(cell(j) * cell(j)) for j in 0..500)");
+        machine.step().unwrap();
+        let updated = format!("size([i for i in 0..{cells} with cell(i) = 501.0])");
+        assert_eq!(shown(&mut machine, &updated), cells.to_string());
+    }
+}
