@@ -6,7 +6,7 @@
 //! then dies at the store. It is loaded as an integer, or Cranelift would forward the store.
 
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind};
 use rasm_plan::ir::{Expr, Loop, Stmt, Ty, Var};
 
 use crate::routine::Translator;
@@ -43,7 +43,7 @@ impl Translator<'_> {
             let double = self.b.use_var(variable);
             self.b.ins().stack_store(I64, double, slot, 0);
             let bits = self.b.ins().stack_load(I64, I64, slot, 0);
-            let double = self.b.ins().bitcast(F64, MemFlagsData::new(), bits);
+            let double = self.cast(bits, F64);
             self.b.def_var(variable, double);
         }
     }

@@ -155,7 +155,7 @@ impl Builder {
             self.facts.forget_state();
         }
         let (from, to) = (self.known(from), self.known(to));
-        let (low, high) = (self.range(from).low, self.range(to).high.saturating_sub(1));
+        let Interval { low, high } = self.indexes(from, to);
         self.facts.forget_vars();
         let body = self.open();
         let index = self.reg(Ty::Int, Interval::new(low, high.max(low)), None);

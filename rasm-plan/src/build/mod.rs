@@ -274,6 +274,11 @@ impl Builder {
         self.push(Stmt::Store(self.address(address.into()), self.known(value.into())));
     }
 
+    /// The values that the index of a loop from `from` up to `to` may have.
+    pub(crate) fn indexes(&self, from: Operand, to: Operand) -> Interval {
+        Interval::new(self.range(from).low, self.range(to).high.saturating_sub(1))
+    }
+
     pub(crate) fn copy(&mut self, from: Array, to: Array) {
         self.push(Stmt::Copy { from, to });
     }

@@ -4,7 +4,7 @@ use super::invariant::Invariants;
 use super::peel::{interior, likely_indexes};
 use super::shift::{Interior, Shift};
 use super::vectorise::vectorise;
-use crate::build::{Appetite, Branching, Builder, Interval, Replay};
+use crate::build::{Appetite, Branching, Builder, Replay};
 use crate::ir::{Binary, Expr, Kernel, Loop, Operand, Reg, Routine, Stmt};
 use crate::{Note, Obstacle, Options, Pass};
 
@@ -93,8 +93,7 @@ impl Loops<'_> {
         from: Operand,
         to: Operand,
     ) {
-        let whole =
-            Interval::new(builder.range(from).low, builder.range(to).high.saturating_sub(1));
+        let whole = builder.indexes(from, to);
         if !self.may_split(each) || whole.low >= whole.high {
             return self.part(replay, builder, each, from, to);
         }
@@ -122,8 +121,7 @@ impl Loops<'_> {
         from: Operand,
         to: Operand,
     ) {
-        let whole =
-            Interval::new(builder.range(from).low, builder.range(to).high.saturating_sub(1));
+        let whole = builder.indexes(from, to);
         let is_vague = whole.high.saturating_sub(whole.low) > i64::from(u32::MAX);
         let likely = likely_indexes(each, whole).filter(|_| is_vague && self.may_copy(each, 1));
         let Some(likely) = likely else { return self.part(replay, builder, each, from, to) };

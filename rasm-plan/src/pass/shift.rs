@@ -47,8 +47,7 @@ impl Interior {
         each: &Loop,
         [from, to]: [Operand; 2],
     ) -> Option<Self> {
-        let indexes =
-            Interval::new(builder.range(from).low, builder.range(to).high.saturating_sub(1));
+        let indexes = builder.indexes(from, to);
         let mut interior = Self {
             first: builder.binary(Binary::Max, from, SMALL.low),
             end: builder.binary(Binary::Min, to, SMALL.high),
